@@ -17,6 +17,7 @@ __all__ = [
     "read_samples",
     "sum_fluxes",
     "totals",
+    "vials",
 ]
 
 

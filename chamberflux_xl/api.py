@@ -22,6 +22,7 @@ from chamberflux_xl.readers.tables.documents import Document, open_documents
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.run import Run, run_reading
 from chamberflux_xl.study.totals import TOTALS_HEADERS, totals_rows
+from chamberflux_xl.study.vials import vial_columns
 
 # A DataFrame, a file or folder, a list of either, or DataFrames by the names of their sheets.
 Tables: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Sequence[Any] | Mapping[str, pd.DataFrame]
@@ -43,6 +44,13 @@ def totals(table: Tables, **options: Any) -> pd.DataFrame:
     run = run_reading(_read(table, options))
     _warn(run.notices)
     return sum_fluxes(run)
+
+
+def vials(table: Tables, **options: Any) -> pd.DataFrame:
+    """The sheet Vials: each vial's concentration, with its peak area if it was calibrated."""
+    reading = _read(table, options)
+    _warn(reading.notices)
+    return _with_notes(pd.DataFrame(vial_columns(reading.samples)), reading)
 
 
 def read_samples(table: Tables, **options: Any) -> Reading:
@@ -80,7 +88,7 @@ def sum_fluxes(run: Run) -> pd.DataFrame:
     return _with_notes(frame, run)
 
 
-def _with_notes(frame: pd.DataFrame, run: Run) -> pd.DataFrame:
+def _with_notes(frame: pd.DataFrame, run: Run | Reading) -> pd.DataFrame:
     frame.attrs.update(account=dict(run.account), notes=list(run.notices))
     return frame
 
@@ -91,14 +99,15 @@ def _warn(notices: Iterable[str]) -> None:
 
 
 def _read(table: Tables, keywords: dict[str, Any]) -> Reading:
-    joined = _listed(keywords.get("join"))
-    names = [f"DataFrame {n}" if isinstance(each, pd.DataFrame) else each for n, each in enumerate(joined, 1)]
-    frames = {
-        name: _document(name, {"": each})
-        for name, each in zip(names, joined, strict=True)
-        if isinstance(each, pd.DataFrame)
-    }
-    options = _options(keywords | {"join": names})
+    frames: dict[str, Document] = {}
+    for option in ("join", "standards"):
+        names = []
+        for each in _listed(keywords.get(option)):
+            names.append(f"DataFrame {len(frames) + 1}" if isinstance(each, pd.DataFrame) else each)
+            if isinstance(each, pd.DataFrame):
+                frames[names[-1]] = _document(names[-1], {"": each})
+        keywords = keywords | {option: names}
+    options = _options(keywords)
     try:
         return read_tables(_sources(table, options, frames), options)
     except OpenQuestions as asked:

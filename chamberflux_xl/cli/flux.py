@@ -47,6 +47,10 @@ def flux(
         list[Path] | None,
         typer.Option("--plots", metavar="FILE", help="A PDF of every closure with its fits.", readable=False),
     ] = None,
+    lists: Annotated[
+        list[Path] | None,
+        typer.Option("--vials", metavar="FILE", help="A CSV of every vial with its ppm.", readable=False),
+    ] = None,
     tomls: Annotated[
         list[Path] | None,
         typer.Option("--options", metavar="FILE", help="A TOML file of the options below.", readable=False),
@@ -63,12 +67,18 @@ def flux(
     paths = {
         "output": _only(outputs, "-o"),
         "plots": _only(pdfs, "--plots"),
+        "vials": _only(lists, "--vials"),
         "options": _only(tomls, "--options"),
     }
-    output, plots = paths["output"] or _free_name(files[0]), paths["plots"]
+    output, plots, vials = paths["output"] or _free_name(files[0]), paths["plots"], paths["vials"]
     typed = Options.of({flag(name): values for name, values in given.items() if values}, "The command")
     options, notices = from_toml(toml).overridden(typed, toml) if (toml := paths["options"]) else (typed, [])
-    _check_targets(output, plots, [*files, *(join_source(files[0], name)[0] for name in options.join)])
+    _check_targets(
+        output,
+        plots,
+        vials,
+        [*files, *(join_source(files[0], name)[0] for name in (*options.join, *options.standards))],
+    )
     subject = files[0].resolve().name + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
     progress = _Progress()
     try:
@@ -76,7 +86,8 @@ def flux(
         reading = read_tables(Sources(documents), options)
         # Only now is it known which of a folder's files are tables, and which our earlier output.
         read = {source.file for source in reading.samples.origins.sources}
-        _check_not_read(output, [each.path for each in documents if each.path and each.name in read])
+        for target in filter(None, (output, vials)):
+            _check_not_read(target, [each.path for each in documents if each.path and each.name in read])
         if plots:
             from chamberflux_xl.sheets.closure_plots import check_plot_count, closure_plots
 
@@ -91,13 +102,17 @@ def flux(
     screen = sys.stderr if output == _STANDARD_OUTPUT else sys.stdout
     progress("Writing", 0.0)
     _write(run, output, subject)
+    if vials:
+        from chamberflux_xl.study.vials import vial_columns
+
+        write_output(vials, _csv_file(vial_columns(run.season.samples)), "flux", screen)
     if plots:
         write_output(plots, closure_plots(run.season, progress), "flux", screen)
     lines = [f"Read {subject}:", *(f"  {what}: {how}" for what, how in run.account.items())]
     lines += [f"Note: {notice}" for notice in run.notices]
     if run.season.totals and output.suffix.lower() != ".xlsx":
         lines.append("Note: Totals are written only to a workbook.")
-    written = [f"Wrote {path}." for path in (output, plots) if path not in (None, _STANDARD_OUTPUT)]
+    written = [f"Wrote {path}." for path in (output, vials, plots) if path not in (None, _STANDARD_OUTPUT)]
     print(*lines, run.season.summary, *written, sep="\n", file=screen)
 
 
@@ -133,9 +148,13 @@ def _write(run: "Run", output: Path, subject: str) -> None:
     elif output == _STANDARD_OUTPUT:
         sys.stdout.write(as_csv(run.season.columns))
     else:
-        text = as_csv(run.season.columns)
-        # Excel reads UTF-8 only after a byte-order mark, which other programs dislike.
-        write_output(output, text.encode("ascii" if text.isascii() else "utf-8-sig"), "flux")
+        write_output(output, _csv_file(run.season.columns), "flux")
+
+
+def _csv_file(columns: dict[str, list[Any]]) -> bytes:
+    text = as_csv(columns)
+    # Excel reads UTF-8 only after a byte-order mark, which other programs dislike.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def _free_name(file: Path) -> Path:
@@ -146,13 +165,15 @@ def _free_name(file: Path) -> Path:
     return next(name for name in names if not name.exists())
 
 
-def _check_targets(output: Path, plots: Path | None, sources: list[Path]) -> None:
+def _check_targets(output: Path, plots: Path | None, vials: Path | None, sources: list[Path]) -> None:
     """Before the work, so that a slip costs no waiting."""
     if output != _STANDARD_OUTPUT and output.suffix.lower() not in (".xlsx", ".csv"):
         raise UserError(f"-o {output} must end in .xlsx or .csv, or be - for the screen.")
     if plots and plots.suffix.lower() != ".pdf":
         raise UserError(f"--plots {plots} must end in .pdf.")
-    for target in (output, plots):
+    if vials and (vials.suffix.lower() != ".csv" or vials.resolve() == output.resolve()):
+        raise UserError(f"--vials {vials} must end in .csv, and be another file than that of -o.")
+    for target in (output, plots, vials):
         if target and target != _STANDARD_OUTPUT:
             _check_not_read(target, sources)
             check_writable(target)
@@ -160,7 +181,7 @@ def _check_targets(output: Path, plots: Path | None, sources: list[Path]) -> Non
 
 def _check_not_read(target: Path, sources: list[Path]) -> None:
     if target.exists() and any(source.exists() and target.samefile(source) for source in sources):
-        raise UserError(f"{target} is the table itself. Give another name with -o.")
+        raise UserError(f"{target} is the table itself. Give the output another name.")
 
 
 class _Progress:

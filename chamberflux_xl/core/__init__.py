@@ -2,6 +2,7 @@
 
 from chamberflux_xl.core.band import BandFlux, band_flux
 from chamberflux_xl.core.bias import corrected_flux, e2, tfu
+from chamberflux_xl.core.calibration.verdict import Calibration, calibrate
 from chamberflux_xl.core.chamber_models import conen_smith, de_mello_hines, gao_yates, kutzbach
 from chamberflux_xl.core.checks import ImpossibleValue, InputError, NotApplicable
 from chamberflux_xl.core.comparison import curve_shape, first_samples
@@ -22,6 +23,7 @@ from chamberflux_xl.core.variance import critical_ratio, exceeds_ambient_varianc
 __all__ = [
     "SCHEMES",
     "BandFlux",
+    "Calibration",
     "Fit",
     "Gold",
     "HmrLimits",
@@ -31,6 +33,7 @@ __all__ = [
     "NotApplicable",
     "SoilGas",
     "band_flux",
+    "calibrate",
     "chamber_concentration",
     "concentration",
     "conen_smith",

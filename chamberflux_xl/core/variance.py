@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtri
 
-from chamberflux_xl.core.checks import Flags, Floats, NotApplicable, floats, positive, require
+from chamberflux_xl.core.checks import Counts, Flags, Floats, NotApplicable, floats, positive, require
 
 # Between ppm, ppb and µg m⁻³ lies a factor of 500 or more.
 _UNIT_SLIP_FACTOR = 300
@@ -22,6 +22,12 @@ def ambient_sd(ambient: ArrayLike, cv_pct: ArrayLike) -> Floats:
     cv_pct = floats(cv_pct)
     require((cv_pct > 0) & (cv_pct <= 100), "cv_pct", "must be above 0 and at most 100. Type 3 for 3 %.")
     return positive(ambient, "ambient", "Give the concentration in ambient air.") * cv_pct / 100
+
+
+def pooled_cv(values: Floats, groups: Counts) -> float:
+    """In %, of repeated samples around the mean of their own group. Groups count from 0."""
+    means = np.bincount(groups, values) / np.bincount(groups)
+    return float(100 * np.sqrt(np.sum((values / means[groups] - 1) ** 2) / (len(values) - len(means))))
 
 
 def cv_doubt(name: str, cv_pct: float) -> str:

@@ -10,6 +10,7 @@ from typing import Any, Self
 from chamberflux_xl.errors import UserError
 
 TABLE, SAMPLES, CHAMBER, FLUXES = "The table", "Samples", "Chamber", "Fluxes"
+GC = "Peak areas"
 SOIL, TOTALS = "Soil, for bias correction", "Totals and bands"
 
 # Stands in a proposed command where only the user knows the value. Left there, it counts as not given.
@@ -33,6 +34,7 @@ _NEEDS = {
     "dates without a year": "year",
     "totals, for which there must be two dates or more": "plot treatment",
     "bands": "pair_by",
+    "peak areas and their standards": "calibration drift drop_standard gc_run",
 }
 
 
@@ -71,6 +73,19 @@ class Options:
         SAMPLES, "ppm, ppb, or such as 'mg N/m3': one for all gases, or one for each."
     )
     gas: tuple[str, ...] = _many(SAMPLES, "N2O, CO2 or CH4 for each --conc, or the gases to keep.")
+    standards: tuple[str, ...] = _many(GC, "The table of standards: a sheet, a file, or FILE#SHEET.")
+    peak_area: tuple[str, ...] = _many(GC, "A column of peak areas, such as ECD or N2O=ECD.")
+    calibration: tuple[str, ...] = _many(
+        GC,
+        "linear, quadratic or power, or such as N2O=power. Default: the one that reads the standards back best.",
+    )
+    drift: tuple[str, ...] = _many(
+        GC,
+        "auto, none, factor (for the sensitivity) or curves (one for each set of standards). "
+        "Default: auto, but none for a curve that you name.",
+    )
+    drop_standard: tuple[str, ...] = _many(GC, "Leave out a standard: Std2, N2O=Std2 or N2O=row 12.")
+    gc_run: str = _one(GC, "The column that names the GC run, or file for one run a file or sheet.")
     height: str = _one(
         CHAMBER, "Chamber height: a column, a number with its unit, lid + collar, or mean(h1, h2, h3)."
     )
@@ -92,7 +107,9 @@ class Options:
     scheme: str = _one(FLUXES, "The gold standard's primary scheme. Default: rQR.")
     choice: str = _one(FLUXES, "A column that names another scheme for some closures.")
     cv: tuple[str, ...] = _many(
-        FLUXES, "CV of ambient samples in %, such as 3 or N2O=3. Without it nothing is screened."
+        FLUXES,
+        "CV of ambient samples in %, such as 3 or N2O=3, or auto for that of your own repeats. "
+        "Without it nothing is screened.",
     )
     ambient: tuple[str, ...] = _many(
         FLUXES, "Ambient concentration in its column's unit. Default: the median first sample."

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from chamberflux_xl.core.calibration.curves import AUTO
 from chamberflux_xl.core.checks import InputError, require
 from chamberflux_xl.core.gold import SCREENS
 from chamberflux_xl.core.schemes.catalogue import scheme_named
@@ -36,12 +37,14 @@ def read_settings(options: Options, samples: Samples) -> tuple[list[Settings], l
             notices.append(
                 f"--basis is not used for {series.gas}, whose unit must first say what its mass is of."
             )
-        if own.cv_pct and (doubt := cv_doubt("--cv", own.cv_pct)):
+        if own.cv_pct and not own.cv_is_measured and (doubt := cv_doubt("--cv", own.cv_pct)):
             notices.append(doubt)
-        if not own.cv_pct and own.screen == "VBF":
+        if not own.cv_pct and own.screen == "VBF" and not np.isnan(series.concs.values).all():
             subject = f" for {series.gas}" if options.cv else ""
+            is_known = series.precision if options.cv else all(each.precision for each in samples.gases)
+            cure = "Give --cv auto for that of your own repeats, or a number." if is_known else "Give --cv."
             notices.append(
-                f"No screening{subject}, because no precision is given: noise can get a curved flux. Give --cv."
+                f"No screening{subject}, because no precision is given: noise can get a curved flux. {cure}"
             )
     if (
         options.temp_per_vial
@@ -60,9 +63,11 @@ def read_settings(options: Options, samples: Samples) -> tuple[list[Settings], l
 def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
     gases = [each.gas for each in samples.gases]
 
+    def text(name: str) -> str:
+        return per_gas(getattr(options, name), gases, name, one_for_all=name == "cv")[gases.index(series.gas)]
+
     def number(name: str, factor: float = 1.0) -> float | None:
-        text = per_gas(getattr(options, name), gases, name, one_for_all=name == "cv")[gases.index(series.gas)]
-        return _number(text, name, factor)
+        return _number(text(name), name, factor)
 
     scheme, screen = (
         scheme_named(options.scheme or "rQR").name,
@@ -71,9 +76,14 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
     require(
         scheme not in ("HM", "rHM"), "scheme", "HM takes three samples, which always get LR here. Use HMR."
     )
-    cv, ambient, limit = number("cv"), number("ambient", series.lab_factor), number("detection_limit")
+    is_auto = text("cv").casefold() == AUTO
+    cv = _measured_cv(series) if is_auto else number("cv")
+    ambient, limit = number("ambient", series.lab_factor), number("detection_limit")
     require(cv is None or cv <= 100, "cv", "must be at most 100. Type 3 for 3 %.")
-    if cv is None and limit is None and (scheme == "KappaMax" or screen != "VBF"):
+    # A gas whose calibration was refused has nothing to screen.
+    is_measured = not np.isnan(series.concs.values).all()
+    cv = cv if is_measured else None
+    if is_measured and cv is None and limit is None and (scheme == "KappaMax" or screen != "VBF"):
         raise UserError(
             "KappaMax and screening by MDF need a detection limit. Give --cv or --detection-limit."
         )
@@ -88,7 +98,17 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
     saturation = _number(options.sat_pct, "sat_pct"), _number(options.sat_time, "sat_time")
     limits = HmrLimits(*saturation, number("ambient_var", series.lab_factor**2))
     basis = word(options.basis, "basis", BASES, "element")
-    return Settings(scheme, screen, basis, limits, cv, ambient, limit, options.temp_per_vial)
+    return Settings(scheme, screen, basis, limits, cv, ambient, limit, options.temp_per_vial, is_auto)
+
+
+def _measured_cv(series: GasSeries) -> float | None:
+    if series.precision is None and not np.isnan(series.concs.values).all():
+        gas = f"{series.gas}=" if series.gas else ""
+        raise UserError(
+            f"--cv auto needs three ambient vials of {series.gas or 'the gas'} from one run or date, or three "
+            f"injections of one standard, that differ. Call them air or std, or give a number, such as --cv {gas}3."
+        )
+    return series.precision.cv_pct if series.precision else None
 
 
 def _number(text: str, name: str, factor: float = 1.0) -> float | None:
@@ -108,6 +128,6 @@ def screening_account(season: Season, given: list[Settings]) -> dict[str, str]:
         if own.cv_pct and (ambient := result.settings.ambient):
             source = "" if own.ambient else ", the median first sample"
             account[f"screening {result.series.gas}".strip()] = (
-                f"{own.screen}, CV {own.cv_pct:g} % of {ambient / result.series.lab_factor:.4g}{source}"
+                f"{own.screen}, CV {own.cv_pct:.3g} % of {ambient / result.series.lab_factor:.4g}{source}"
             )
     return account

@@ -7,6 +7,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 from chamberflux_xl.readers.options import flag
 from chamberflux_xl.run import Run
 from chamberflux_xl.sheets import style
+from chamberflux_xl.sheets.calibration_sheet import add_calibration
 from chamberflux_xl.sheets.flux_charts import add_charts
 from chamberflux_xl.sheets.flux_table import add_fluxes
 from chamberflux_xl.sheets.page import Draft, Page, new_book
@@ -15,6 +16,7 @@ from chamberflux_xl.sheets.report import Report
 from chamberflux_xl.sheets.stable_table import KEY, StableTable
 from chamberflux_xl.sheets.target import Target, Targets
 from chamberflux_xl.sheets.totals_table import add_totals
+from chamberflux_xl.sheets.vial_table import add_vials
 from chamberflux_xl.study.methods_text import methods_paragraph
 
 _GLOSSARY = {
@@ -50,8 +52,23 @@ def flux_book(run: Run, source: str, targets: Targets | None = None, dates_from_
     elif earlier_totals.values:
         add_totals(book, earlier_totals, [], origin, day_zero)
     add_charts(book, target_of("Flux charts").name, run.season, origin, day_zero)
+    _add_peak_areas(book, target_of, run, origin)
     _settings(book, settings, run, origin, lookups | {"How": _ABOUT_LOOKUPS})
     return book
+
+
+def _add_peak_areas(book: Workbook, target_of: Targets, run: Run, origin: str) -> None:
+    samples, targets = run.season.samples, (target_of("Calibration"), target_of("Vials"))
+    if any(series.calibrated for series in samples.gases):
+        add_calibration(book, targets[0].name, samples.gases, origin)
+        add_vials(book, targets[1].name, samples, origin)
+        return
+    # Those of an earlier run must not pass for this one's.
+    for target in (target for target in targets if target.values):
+        page = Page(book, target.name, target.name, (120,))
+        page.put(2, 1, origin, style.NOTE)
+        page.put(4, 1, "This run used no peak areas.")
+        page.finish()
 
 
 def _lookup(table: StableTable, header: str) -> str:

@@ -273,10 +273,10 @@ class Page:
         """The first cell with this text that is no input."""
         return self.cells(*self._labels[label]) if label in self._labels else None
 
-    def highlight(self, cells: Cells) -> None:
+    def highlight(self, cells: Cells, fill: str = style.RESULT.fill) -> None:
         for row in self.sheet.iter_rows(cells.top, cells.bottom, cells.left, cells.right):
             for cell in row:
-                cell.fill = PatternFill("solid", fgColor=style.RESULT.fill)
+                cell.fill = PatternFill("solid", fgColor=fill)
 
     def reserve(self, cells: Cells) -> None:
         """Count these cells as used, although they are empty."""

@@ -64,4 +64,6 @@ HEADER = Style(size=10, bold=True, fill="DDE6EE", wrap=True, align="right", vert
 INPUT = Style(colour="0000C0", fill="FFF9DB", boxed=True, align="right")
 RESULT = Style(bold=True, fill="E4F2EA", boxed=True, align="right")
 ANSWER = Style(size=12, bold=True, fill="E4F2EA", wrap=True)
+# For what is sound, doubtful and withheld.
+VERDICT_FILLS = (RESULT.fill, "FFE8B3", "F8D0CC")
 WARNING = Style(size=10, bold=True, colour="B3261E").aligned("left", 1)

@@ -62,6 +62,13 @@ def inspect_samples(samples: Samples, series: GasSeries) -> Findings:
             own = closures.rows(closure)
             note(np.array([closure]), f"{words} in row {samples.origins.spans(own[marked[own]], 6)}")
 
+    for remark in series.remarks:
+        note, marked = findings.fault if remark.withholds else findings.warn, np.zeros(len(used), bool)
+        marked[remark.rows] = used[remark.rows]
+        if remark.of_a_vial:
+            name_rows(note, marked, remark.words)
+        else:
+            note(closures.any(marked), remark.words)
     for words, marked in samples.closure_faults.items():
         findings.fault(marked, words)
     unreadable = {
@@ -77,7 +84,7 @@ def inspect_samples(samples: Samples, series: GasSeries) -> Findings:
         name_rows(findings.fault, used & readings.wrong, f"an impossible or unreadable {noun}")
         findings.fault(~closures.any(~np.isnan(readings.values) | (used & readings.wrong)), f"no {noun}")
     _inspect_conditions(findings, samples, used)
-    no_time, no_value = (np.isnan(each.values) & ~each.wrong for each in (samples.hours, series.concs))
+    no_time, no_value = np.isnan(samples.hours.values) & ~samples.hours.wrong, ~series.has_value
     name_rows(findings.warn, used & no_time & ~no_value, "no time")
     name_rows(findings.warn, used & no_value & ~no_time, "a lost vial")
     sizes = closures.total(series.applies)

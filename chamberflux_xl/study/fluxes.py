@@ -39,6 +39,7 @@ class Settings:
     ambient: float | None
     detection_limit: float | None
     temp_per_vial: bool
+    cv_is_measured: bool = False
 
 
 @dataclass
@@ -72,7 +73,10 @@ def calculate(
     hours = np.where(np.isnan(concs), np.nan, samples.hours.values)
 
     findings = inspect_samples(samples, series)
+    # Without their ppm, such closures would only seem to have too few samples as well.
+    calibrated = ~closures.any(used & series.uncalibrated)
     for members, rows in closures.blocks():
+        members, rows = members[calibrated[members]], rows[calibrated[members]]
         inspect_series(findings, samples, members, hours[rows], concs[rows])
     starts = samples.starts(concs)
     usual = usual_start(*starts)

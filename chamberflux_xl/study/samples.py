@@ -11,6 +11,7 @@ from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.core.gold import AT_CLOSURE
 from chamberflux_xl.core.units import concentration
+from chamberflux_xl.study.calibration import Calibrated, Precision, Remark
 from chamberflux_xl.study.groups import Groups, median
 from chamberflux_xl.wording import abridged
 
@@ -83,6 +84,14 @@ class Origins(_ReadOnly):
             parts = [f"{rows} ({self.names[run[0]]})" for rows, run in zip(parts, runs, strict=True)]
         return abridged(parts, most)
 
+    def places(self, samples: Counts, only_source: str = "") -> np.ndarray:
+        """Of each, such as 12. With several sources, or a name for the only one, such as 12 (May 2)."""
+        names = self.names if len(self.sources) > 1 else [only_source]
+        pairs = zip(self.rows[samples].tolist(), self.source_of[samples].tolist(), strict=True)
+        return np.array(
+            [f"{row} ({names[at]})" if names[at] else str(row) for row, at in pairs], dtype=object
+        )
+
     @cached_property
     def names(self) -> list[str]:
         """Of the sources, with no more than tells them apart."""
@@ -103,7 +112,8 @@ class Readings(_ReadOnly):
 class GasSeries(_ReadOnly):
     """`applies` marks this gas's samples, and `choices` names any scheme that the user chose beside one.
 
-    The lab wrote its numbers in `lab_unit`, which is `lab_factor` of the base unit.
+    The lab wrote its numbers in `lab_unit`, which is `lab_factor` of the base unit. If they were peak areas,
+    `calibrated` says how they became ppm.
     """
 
     gas: str
@@ -114,6 +124,21 @@ class GasSeries(_ReadOnly):
     applies: Flags
     excluded: Flags
     choices: np.ndarray
+    remarks: Sequence[Remark] = ()
+    calibrated: Calibrated | None = None
+    precision: Precision | None = None
+
+    @cached_property
+    def uncalibrated(self) -> Flags:
+        """The samples that were measured, and got no concentration."""
+        marks = np.zeros(len(self.applies), bool)
+        for remark in self.remarks:
+            marks[remark.rows] |= remark.withholds
+        return marks
+
+    @property
+    def has_value(self) -> Flags:
+        return ~np.isnan(self.concs.values) | self.concs.wrong | self.uncalibrated
 
 
 @dataclass(frozen=True)

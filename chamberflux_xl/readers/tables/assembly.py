@@ -8,6 +8,8 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Flags
 from chamberflux_xl.readers.files.text_files import ENCODING_HINT
+from chamberflux_xl.readers.gc.finding import find_standards, offer_standards
+from chamberflux_xl.readers.gc.repeats import with_precision
 from chamberflux_xl.readers.inquiry import Inquiry, Reading, inquire
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Question
@@ -32,7 +34,7 @@ from chamberflux_xl.readers.tables.schedules import (
 )
 from chamberflux_xl.readers.tables.soil import read_soils
 from chamberflux_xl.readers.tables.sources import Sources
-from chamberflux_xl.readers.tables.table import Table
+from chamberflux_xl.readers.tables.table import AREAS, Table
 from chamberflux_xl.readers.tables.times import Times, read_times
 from chamberflux_xl.readers.tables.units import conc_unit_in
 from chamberflux_xl.study.groups import Groups
@@ -45,9 +47,15 @@ def read_tables(sources: Sources, options: Options) -> Reading:
 
 
 def _read(sources: Sources, inquiry: Inquiry) -> Samples | None:
-    table = gather(inquiry, sources)
-    reader = Reader(**vars(inquiry), table=table)
-    samples = reader.attempt(_samples, reader)
+    standards, seen = find_standards(inquiry, sources)
+    table = inquiry.attempt(gather, inquiry, seen, standards)
+    samples = _from_table(Reader(**vars(inquiry), table=table, standards=standards), seen) if table else None
+    offer_standards(inquiry, sources, table)
+    return samples
+
+
+def _from_table(reader: Reader, sources: Sources) -> Samples | None:
+    table, samples = reader.table, reader.attempt(_samples, reader)
     offer_other_sheets(reader, sources, table)
     if reader.questions and ENCODING_HINT in table.described and _is_garbled(table):
         form = "its name, such as cp1250, cp1251, gb18030 or shift_jis"
@@ -68,7 +76,7 @@ def _samples(reader: Reader) -> Samples | None:
     dates = reader.attempt(read_sampling_dates, reader)
     if not gases or not times or any(question.option == "date" for question in reader.questions):
         return None
-    has_value = np.any([~np.isnan(series.concs.values) | series.concs.wrong for series in gases], axis=0)
+    has_value = np.any([series.has_value for series in gases], axis=0)
     check_all_tables_read(reader, gases, times)
     waiting = awaiting_times(reader, times, has_value)
     identity = identify(reader, times, dates, has_value, waiting)
@@ -86,6 +94,9 @@ def _samples(reader: Reader) -> Samples | None:
         plots = []
     if reader.questions or not height:
         return None
+    if not own_units:
+        spare = (closures.of_row < 0) | times.ambient
+        gases = [with_precision(reader, series, spare, times.ambient) for series in gases]
     samples = Samples(
         origins=table.origins,
         closures=closures,
@@ -131,7 +142,8 @@ def _measurements(
         needs_air = any(series.unit == "ppm" for series in gases)
     else:
         stated = filter(None, (conc_unit_in(column.header) for column in reader.table.concentrations))
-        needs_air = any(unit.basis == "ratio" for unit in stated) and not options.conc_unit
+        has_areas = any(column.holds == AREAS for column in reader.table.columns)
+        needs_air = has_areas or (any(unit.basis == "ratio" for unit in stated) and not options.conc_unit)
     return gases, times, height, reader.attempt(read_air, reader) if needs_air else None, ""
 
 

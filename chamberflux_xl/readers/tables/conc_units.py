@@ -189,4 +189,7 @@ def _about_units(reader: Reader, found: list[Measured], given: list[str], doubts
     def values(by_gas: dict[str, str]) -> dict[str, list[str]]:
         return {"conc_unit": [unit if len(found) == 1 else f"{gas}={unit}" for gas, unit in by_gas.items()]}
 
-    return Question("conc_unit", " ".join(sentences), ["ppm"], _FORM, values(answers), trial=values(trials))
+    others = (
+        {"peak_area": "and the standards, if these are peak areas"} if UNKNOWN in answers.values() else {}
+    )
+    return Question("conc_unit", " ".join(sentences), ["ppm"], _FORM, values(answers), others, values(trials))

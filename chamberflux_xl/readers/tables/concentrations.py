@@ -4,8 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.gc.offers import about_standards
+from chamberflux_xl.readers.gc.series import (
+    about_gas_of_areas,
+    calibrate_gases,
+    check_has_areas,
+    check_instrument,
+    of_samples,
+)
 from chamberflux_xl.readers.options import UNKNOWN
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.conc_units import Measured, gas_option, like_air, read_units
@@ -13,13 +22,17 @@ from chamberflux_xl.readers.tables.header_rows import is_numeric
 from chamberflux_xl.readers.tables.headers import NO_CONCENTRATION, gas_in
 from chamberflux_xl.readers.tables.marks import exclusions, scheme_choices
 from chamberflux_xl.readers.tables.reader import Reader
-from chamberflux_xl.readers.tables.table import Column, listed, which
-from chamberflux_xl.readers.tables.units import Unit, conc_unit_in
+from chamberflux_xl.readers.tables.table import AREAS, INSTRUMENT_PPM, Column, listed, which
+from chamberflux_xl.readers.tables.units import ConcUnit, Unit, conc_unit_in
+from chamberflux_xl.study.calibration import Calibrated
 from chamberflux_xl.study.groups import median
 from chamberflux_xl.study.samples import GasSeries, Readings, in_air
 
 # How far temperature and pressure can move the mass in a ppm, at all and within a season.
 _DENSITY_RANGE, _DENSITY_SPREAD = (0.55, 1.25), 1.25
+
+# Which rows are of the gas, which are excluded, and their choices of scheme.
+_Marks = tuple[Flags, Flags, np.ndarray]
 
 
 def read_gases(reader: Reader) -> list[GasSeries]:
@@ -31,22 +44,43 @@ def read_gases(reader: Reader) -> list[GasSeries]:
                 f'"{each.column.name}" holds no numbers for {each.gas}. '
                 "Choose the columns with --conc, or the gases with --gas."
             )
-    series, excluded = [], exclusions(reader, [each.gas for each in found])
-    for each, (unit, factors) in zip(found, read_units(reader, found), strict=True):
-        gas, applies = each.gas, each.applies
-        if unit.basis == "mass":
-            reader.notices.append(
-                f'"{each.column.name}" does not say whether its mass is of the element or the molecule. '
-                "Its fluxes are of the same."
-            )
-        reader.account[gas] = f'"{each.column.name}" in {unit.name}'
-        base, factor = unit.to_base(gas)
-        concs = Readings(
-            np.where(applies, each.numbers.values * factors, np.nan), each.numbers.unreadable & applies
-        )
-        choices = scheme_choices(reader, gas, applies)
-        series.append(GasSeries(gas, concs, base, unit.name, factor, applies, excluded[gas], choices))
+    reader.gas_columns |= {each.gas: each.column for each in found}
+    excluded = exclusions(reader, [each.gas for each in found])
+    as_areas = [each for each in found if each.column.holds == AREAS]
+    others = [each for each in found if each.column.holds != AREAS]
+    units = (
+        dict(zip((each.gas for each in others), read_units(reader, others), strict=True)) if others else {}
+    )
+    calibrated = calibrate_gases(reader, as_areas)
+    series = []
+    for each in found:
+        marks = each.applies, excluded[each.gas], scheme_choices(reader, each.gas, each.applies)
+        if each.gas in calibrated:
+            series.append(_from_areas(reader, each, calibrated[each.gas], marks))
+        else:
+            series.append(_from_concentrations(reader, each, *units[each.gas], marks))
     return series
+
+
+def _from_concentrations(
+    reader: Reader, measured: Measured, unit: ConcUnit, factors: Floats, marks: _Marks
+) -> GasSeries:
+    gas, name, numbers, applies = measured.gas, measured.column.name, measured.numbers, measured.applies
+    if unit.basis == "mass":
+        reader.notices.append(
+            f'"{name}" does not say whether its mass is of the element or the molecule. Its fluxes are of the same.'
+        )
+    reader.account[gas] = f'"{name}" in {unit.name}'
+    base, factor = unit.to_base(gas)
+    concs = Readings(np.where(applies, numbers.values * factors, np.nan), numbers.unreadable & applies)
+    remarks = check_instrument(reader, measured, factor if base == "ppm" else np.nan)
+    return GasSeries(gas, concs, base, unit.name, factor, *marks, remarks=remarks)
+
+
+def _from_areas(reader: Reader, measured: Measured, calibrated: Calibrated, marks: _Marks) -> GasSeries:
+    reader.account[measured.gas] = f'peak areas in "{measured.column.name}"'
+    ppm = Readings(calibrated.of_samples(calibrated.ppm), measured.numbers.unreadable & measured.applies)
+    return GasSeries(measured.gas, ppm, "ppm", "ppm", 1.0, *marks, of_samples(calibrated), calibrated)
 
 
 def _measured(reader: Reader) -> list[Measured]:
@@ -58,6 +92,11 @@ def _measured(reader: Reader) -> list[Measured]:
         if not table.gas_column or table.gas_column not in table.find_all(text)
     ]
     named = [c for name in options.conc for c in _named(reader, name)]
+    if unused := [column for column in named if column.holds == INSTRUMENT_PPM]:
+        raise UserError(
+            f"--conc names the instrument's own {listed(unused)}, but with standards its peak areas are used. "
+            "Leave out --conc, or --standards."
+        )
     columns = list(dict.fromkeys(named)) or _recognised(reader, wanted)
     if len(columns) == 1 and not columns[0].meaning.gas and table.gas_column:
         return _by_rows(reader, columns[0], table.gas_column, wanted)
@@ -118,6 +157,8 @@ def _by_rows(reader: Reader, column: Column, names: Column, wanted: list[str]) -
 
 def _about_gas(reader: Reader, columns: list[Column]) -> Question:
     unnamed = [column for column in columns if not column.meaning.gas]
+    if unnamed[0].holds == AREAS:
+        return about_gas_of_areas(reader, columns)
     values = reader.numbers(unnamed[0]).values
     likely = [f"{gas} in {unit}" for gas in GASES for unit in like_air(gas, values) if unit.startswith("pp")]
     evidence = f"{listed(unnamed)} does not name its gas."
@@ -134,8 +175,10 @@ def _recognised(reader: Reader, wanted: list[str]) -> list[Column]:
     by_gas: dict[str, list[Column]] = {}
     for column in table.concentrations:
         by_gas.setdefault(column.meaning.gas, []).append(column)
-    if len(by_gas) > 1:
-        by_gas.pop("", None)
+    nameless = by_gas.pop("", []) if len(by_gas) > 1 else []
+    if areas := [column for column in nameless if column.holds == AREAS]:
+        raise Ask(about_gas_of_areas(reader, areas))
+    check_has_areas(reader)
     absent = [gas for gas in wanted if gas not in by_gas and "" not in by_gas]
     if absent or not by_gas:
         raise Ask(_about_absence(reader, absent[0] if absent else "concentrations"))
@@ -144,7 +187,8 @@ def _recognised(reader: Reader, wanted: list[str]) -> list[Column]:
     for gas, columns in by_gas.items():
         if gas and wanted and gas not in wanted:
             continue
-        columns = [column for column in columns if conc_unit_in(column.header)] or columns
+        areas = [column for column in columns if column.holds == AREAS]
+        columns = areas or [column for column in columns if conc_unit_in(column.header)] or columns
         if is_series and (odd := [column for column in columns if column.name not in table.aliases.values()]):
             raise UserError(
                 f"{listed(odd)} is not headed like the series. Head all alike, such as N2O 0 min, N2O 20 min."
@@ -200,7 +244,6 @@ def _follows(reader: Reader, gas: str, column: Column, ratio: Column) -> bool:
 
 
 def _about_absence(reader: Reader, what: str) -> Question:
-    """Peak areas are never offered: taken for ppm, they give fluxes that are thousands of times too high."""
     table = reader.table
     varied = [
         c
@@ -215,7 +258,11 @@ def _about_absence(reader: Reader, what: str) -> Question:
     ]
     evidence = f"No column of {what} was found among {listed(table.columns)}."
     if peaks:
-        evidence += f" {listed(peaks)} seems to hold peak areas, which must first be calibrated against your standards."
+        return about_standards(peaks)
     return Question(
-        "conc", evidence, choices, "" if choices else "a column of ppm, or of another concentration"
+        "conc",
+        evidence,
+        choices,
+        "" if choices else "a column of ppm, or of another concentration",
+        others={"peak_area": "and the standards, if you have peak areas"},
     )

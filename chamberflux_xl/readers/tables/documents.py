@@ -1,7 +1,7 @@
 """A file, a workbook or a DataFrame, and the tables on each of its sheets."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,17 +17,25 @@ from chamberflux_xl.study.samples import Source
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt")
 
+# Gives a sheet's tables as a reading needs them.
+View = Callable[[list[Table]], list[Table]]
+
 
 @dataclass(eq=False)
 class Document:
-    """One that was only `in_folder` may hold anything. `selected` is the sheet to read, if that is settled."""
+    """One that was only `in_folder` may hold anything. `selected` is the sheet to read, if that is settled.
+
+    Its tables are seen through `view`.
+    """
 
     name: str
     sheets: Sheets
     path: Path | None = None
     in_folder: bool = False
     selected: str | None = None
+    view: View | None = None
     _tables: dict[str, list[Table]] = field(default_factory=dict)
+    _viewed: dict[str, list[Table]] = field(default_factory=dict, init=False)
 
     @property
     def is_text(self) -> bool:
@@ -37,6 +45,13 @@ class Document:
         return next((sheet for sheet in self.sheets if sheet.casefold() == name.casefold()), None)
 
     def tables(self, sheet: str) -> list[Table]:
+        if self.view is None:
+            return self._found(sheet)
+        if sheet not in self._viewed:
+            self._viewed[sheet] = self.view(self._found(sheet))
+        return self._viewed[sheet]
+
+    def _found(self, sheet: str) -> list[Table]:
         if sheet not in self._tables:
             grid = self.sheets[sheet]()
             try:

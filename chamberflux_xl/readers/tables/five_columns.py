@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.gc.peaks import peak_areas
 from chamberflux_xl.readers.tables.conc_units import gas_option
 from chamberflux_xl.readers.tables.dates import shows_clock
 from chamberflux_xl.readers.tables.marks import exclusions, scheme_choices
@@ -18,7 +19,8 @@ from chamberflux_xl.study.samples import GasSeries, Readings
 _ROLES = ("volume", "area", "time", "conc")
 # With any of these the user asks for real units.
 _UNIT_OPTIONS = (
-    "height height_unit volume_unit area_unit time_unit conc_unit temp pressure times basis bulk_density join"
+    "height height_unit volume_unit area_unit time_unit conc_unit temp pressure times basis bulk_density join "
+    "standards peak_area"
 )
 
 
@@ -38,7 +40,7 @@ def five_columns(reader: Reader) -> FiveColumns | None:
     table = table.with_columns(without=[column for column in table.columns if column.added])
     by_headers = _by_headers(table)
     found = by_headers or _by_position(table)
-    if found is None:
+    if found is None or {found.area, found.conc} & set(peak_areas(table)):
         return None
     columns = found.name, found.volume, found.area, found.time, found.conc
     named = zip(

@@ -1,7 +1,10 @@
 """One long table of all samples, from every sheet and file, with what is joined to them."""
 
+from chamberflux_xl.readers.gc.book import StandardsBook, as_list
+from chamberflux_xl.readers.gc.offers import check_areas
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Question
+from chamberflux_xl.readers.tables.date_columns import merge_date
 from chamberflux_xl.readers.tables.headers import key
 from chamberflux_xl.readers.tables.joining import join
 from chamberflux_xl.readers.tables.links import (
@@ -22,18 +25,21 @@ _SUPPLIES = {
     "conc": ("concentrations", ("conc",)),
     "time": ("times", ("time",)),
     "times": ("times", ("time",)),
+    "split": ("times", ("time",)),
     "height": ("chambers' sizes", ("height", "volume")),
     "temp": ("temperatures", ("temp",)),
 }
 _JOINED_ROLES = "conc height volume area temp pressure bulk_density water_content soil_temp clay ph".split()
 
 
-def gather(inquiry: Inquiry, sources: Sources) -> Table:
+def gather(inquiry: Inquiry, sources: Sources, standards: StandardsBook | None) -> Table:
     sheets = sources.chosen(inquiry)
     parts = [part for tables in sheets for part in _of_sheet(inquiry, tables, len(sheets) > 1)]
     table = with_sources(stacked(inquiry, parts), parts)
     inquiry.account["table"] = table.described
     others = _to_join(inquiry, sources, table)
+    check_areas(inquiry, [table, *others.values()])
+    table, others = as_list(table, standards), {name: as_list(own, standards) for name, own in others.items()}
     # The labels may be the samples' own, and hold the names to join by, or come with the joined table.
     split_first = all(has_labels(table, rule) for rule in inquiry.options.split) or not others
     if split_first:
@@ -74,7 +80,7 @@ def _to_join(inquiry: Inquiry, sources: Sources, samples: Table) -> dict[str, Ta
     """By name. Lists of vials, as from several runs of the gas chromatograph, come first and as one."""
     found: dict[str, list[Table]] = {}
     for name in inquiry.options.join:
-        first, *rest = sources.to_join(inquiry, name)
+        first, *rest = (merge_date(inquiry, table) for table in sources.to_join(inquiry, name))
         found[name] = [first, *(table for table in rest if _holds_more_samples(table, first))]
         inquiry.notices += [
             f"{name} holds several tables. Not used: that of {listed(table.columns[:3])}."
@@ -94,11 +100,12 @@ def _to_join(inquiry: Inquiry, sources: Sources, samples: Table) -> dict[str, Ta
 
 def offer_other_sheets(inquiry: Inquiry, sources: Sources, table: Table) -> None:
     """What the table lacks may be on another sheet. The question is then whether to join that."""
-    for question in inquiry.questions:
-        what, roles = _SUPPLIES.get(question.option, ("", ()))
-        if not roles or table.with_role(*roles):
+    asked = {question.option for question in inquiry.questions}
+    # A list of vials comes first, since it has the names by which chambers are found.
+    for what, roles in (supply for option, supply in _SUPPLIES.items() if option in asked):
+        if table.with_role(*roles):
             continue
-        for sheet, other in sources.spare(table.origins.sources, inquiry.options):
+        for sheet, other in sources.spare(inquiry, table.origins.sources):
             is_linked = likely_links(table, other) and (
                 what not in ("times", "concentrations") or lists_vials(table, other)
             )

@@ -157,5 +157,5 @@ def _check_temperature(inquiry: Inquiry, other: Table, name: str) -> None:
     for column in other.with_role("temp"):
         if not column.meaning.has("air chamber headspace tair tchamber"):
             evidence = f'"{column.name}" of {name} could be of the air or of the soil.'
-            form, others = "the air's column, or a number", {"soil_temp": "if it is the soil's"}
-            raise Ask(Question("temp", evidence, form=form, others=others, trial={"temp": ["20"]}))
+            form, others = "the air's temperature in °C", {"soil_temp": "if it is the soil's"}
+            raise Ask(Question("temp", evidence, [column.name], form, others=others, trial={"temp": ["20"]}))

@@ -4,7 +4,7 @@ import re
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.inquiry import Inquiry
-from chamberflux_xl.readers.options import word
+from chamberflux_xl.readers.options import Options, word
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.dates import ORDERS, as_iso, read_dates
 from chamberflux_xl.readers.tables.headers import NAME_ROLES, key, spelling
@@ -151,9 +151,13 @@ def check_named_links(inquiry: Inquiry, tables: list[Table]) -> None:
             )
 
 
+def date_order(options: Options) -> str:
+    return options.date_order and word(options.date_order, "date_order", ORDERS)
+
+
 def row_keys(inquiry: Inquiry, table: Table, other: Table, links: Links) -> tuple[list[Key], list[Key]]:
     """Of each row of the samples, and of the joined table."""
-    order = inquiry.options.date_order and word(inquiry.options.date_order, "date_order", ORDERS)
+    order = date_order(inquiry.options)
     pairs = []
     for theirs, ours in links.items():
         texts = [_as_dates(column, order) for column in (ours, theirs)]

@@ -12,6 +12,7 @@ import numpy as np
 from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.formulas.reading import LARGEST_NUMBER
+from chamberflux_xl.readers.options import Options, word
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.table import MISSING_WORDS, Column, Table
 
@@ -49,6 +50,12 @@ def option_number(text: str, option: str) -> tuple[float, str] | None:
         raise UserError(f"{option} {text} could be two numbers. Write it with a decimal point.")
     value = _value(parts[0], ".", None) if parts else None
     return None if value is None or parts is None else (value, parts[1])
+
+
+def decimal_mark(options: Options) -> str:
+    """The one that is given, or nothing."""
+    mark = options.decimal
+    return mark if mark in ("", *MARKS.values()) else MARKS[word(mark, "decimal", MARKS)]
 
 
 def read_numbers(column: Column, table: Table, decimal: str = "") -> Numbers:

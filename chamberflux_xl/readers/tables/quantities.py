@@ -7,6 +7,7 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.gc.peaks import is_of_peaks
 from chamberflux_xl.readers.options import flag
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.headers import ABOVE, key, meaning
@@ -79,13 +80,8 @@ def candidates(reader: Reader, role: str) -> list[Column]:
     if role in ("height", "volume", "area"):
         # A template's unused column may be filled with zeros.
         columns = [c for c in columns if not set(c.cells) <= {"", "0", 0}]
-    if role in ("height", "area") and len(table) >= 4 and not table.wide:
-        # A peak's height or area has no unit, and differs in every vial.
-        columns = [
-            c
-            for c in columns
-            if len(c.meaning.words) > 1 or len(set(c.cells)) <= max(2, 0.75 * (~c.blank).sum())
-        ]
+    if role in ("height", "area"):
+        columns = [c for c in columns if len(c.meaning.words) > 1 or not is_of_peaks(table, c)]
     inside = [column for column in columns if column.meaning.has("chamber cham tchamber headspace inside")]
     return inside if role in ("temp", "pressure") and inside else columns
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.readers.gc.book import StandardsBook
 from chamberflux_xl.readers.inquiry import Inquiry
-from chamberflux_xl.readers.options import flag, word
-from chamberflux_xl.readers.tables.numbers import MARKS, Numbers, read_numbers
+from chamberflux_xl.readers.options import flag
+from chamberflux_xl.readers.tables.numbers import Numbers, decimal_mark, read_numbers
 from chamberflux_xl.readers.tables.table import Column, Table, listed
 from chamberflux_xl.readers.tables.units import ConcUnit, Unit
 
@@ -18,18 +19,21 @@ _COARSEST_ROUNDING = 0.1
 
 @dataclass(kw_only=True)
 class Reader(Inquiry):
-    """`measured` are the columns that a step has used, and which so describe no closure."""
+    """`measured` are the columns that a step has used, and which so describe no closure.
+
+    `gas_columns` has the one that each gas was read from.
+    """
 
     table: Table
+    standards: StandardsBook | None = None
     measured: set[Column] = field(default_factory=set)
+    gas_columns: dict[str, Column] = field(default_factory=dict)
     _numbers: dict[Column, Numbers] = field(default_factory=dict)
 
     def numbers(self, column: Column) -> Numbers:
         """Several steps may look at one column, which is read once."""
         if column not in self._numbers:
-            mark = self.options.decimal
-            mark = mark if mark in ("", *MARKS.values()) else MARKS[word(mark, "decimal", MARKS)]
-            self._numbers[column] = read_numbers(column, self.table, mark)
+            self._numbers[column] = read_numbers(column, self.table, decimal_mark(self.options))
         return self._numbers[column]
 
     def note_override(

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from copy import copy
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -11,7 +13,7 @@ from chamberflux_xl.readers.files.formats import read_file
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Ask, Question
-from chamberflux_xl.readers.tables.documents import Document, join_source, naming
+from chamberflux_xl.readers.tables.documents import Document, View, join_source, naming
 from chamberflux_xl.readers.tables.headers import NAME_ROLES
 from chamberflux_xl.readers.tables.table import Table
 from chamberflux_xl.study.samples import Source
@@ -26,7 +28,15 @@ class Sources:
     def __init__(
         self, documents: list[Document], frames: dict[str, Document] | None = None, opens_files: bool = True
     ) -> None:
-        self.documents, self._joined, self._opens_files = documents, dict(frames or {}), opens_files
+        self.documents, self._opens_files = documents, opens_files
+        self._others = dict(frames or {})
+        self._view: View | None = None
+
+    def seen_through(self, view: View) -> "Sources":
+        """The same files, which are not read again."""
+        seen = copy(self)
+        seen.documents, seen._view = [replace(each, view=view) for each in self.documents], view
+        return seen
 
     def chosen(self, inquiry: Inquiry) -> list[list[Table]]:
         """The tables of each sheet that holds samples."""
@@ -51,6 +61,13 @@ class Sources:
                 raise UserError(f'--sheet: there is no sheet "{name}". {self._sheet_names()}')
         found, unclear = {}, []
         for document in self.documents:
+            if (
+                self._view
+                and len(self.documents) > 1
+                and not any(map(document.tables_if_any, document.sheets))
+            ):
+                # It holds only the standards.
+                continue
             named = [sheet for name in options.sheet for sheet in _matching(document, name, options)]
             found[document] = list(dict.fromkeys(named)) or _likely(document, options)
             if not named and len(found[document]) > 1:
@@ -67,27 +84,48 @@ class Sources:
         """A sheet of the files that are read, or another file."""
         if own := [each.tables(sheet) for each in self.documents if (sheet := each.sheet_called(name))]:
             return [table for tables in own for table in tables]
-        if not self._opens_files:
-            raise UserError(f'--join: there is no sheet "{name}". {self._sheet_names()}')
-        if name not in self._joined:
-            file, sheet = join_source(self.documents[0].path or Path(), name)
-            with naming(f"--join {file.name}"):
-                self._joined[name] = Document(
-                    file.name, read_file(file, inquiry.options.encoding), file, selected=sheet
-                )
-        document = self._joined[name]
-        if document.is_text:
-            inquiry.take("encoding")
+        document = self.other(inquiry, name, "--join")
         with naming(f"--join {document.name}"):
             return document.tables(_sheet_to_join(document))
 
-    def spare(self, used: Sequence[Source], options: Options) -> Iterator[tuple[str, Table]]:
-        """The first table on each other sheet of the first file, with the sheet's name."""
-        document = self.documents[0]
-        for sheet in _not_joined(document, options):
+    def other(self, inquiry: Inquiry, name: str, option: str) -> Document:
+        """The file of FILE or FILE#SHEET, with that sheet selected."""
+        if not self._opens_files:
+            raise UserError(f'{option}: there is no sheet "{name}". {self._sheet_names()}')
+        key, sheet = name, ""
+        if name not in self._others:
+            file, sheet = join_source(self.documents[0].path or Path(), name)
+            key = str(file.resolve())
+            if not file.exists() and not file.suffix:
+                raise UserError(f'{option}: there is no sheet or file "{name}". {self._sheet_names()}')
+            if key not in self._others:
+                same = (
+                    each for each in self.documents if each.path and each.path.resolve() == file.resolve()
+                )
+                with naming(f"{option} {file.name}"):
+                    document = next(same, None) or Document(
+                        file.name, read_file(file, inquiry.options.encoding), file
+                    )
+                self._others[key] = document
+        if self._others[key].is_text:
+            inquiry.take("encoding")
+        return replace(self._others[key], selected=sheet, view=self._view)
+
+    def spare(self, inquiry: Inquiry, used: Sequence[Source]) -> Iterator[tuple[str, Table]]:
+        """The first table on each other sheet of the first file and of those beside it, as --join would name it."""
+        options, first = inquiry.options, self.documents[0]
+        documents, taken = {"": first}, {name.casefold() for name in options.join}
+        for name in (*options.standards, *options.join) if self._opens_files else ():
             with suppress(UserError):
-                if Source(document.name, sheet) not in used and not _are_results(document.tables(sheet)):
-                    yield sheet, document.tables(sheet)[0]
+                document = self.other(inquiry, name, "") if not first.sheet_called(name) else first
+                if document.path != first.path and len(document.sheets) > 1:
+                    documents[name.removesuffix(f"#{document.selected}") + "#"] = document
+        for file, document in documents.items():
+            for sheet in (sheet for sheet in document.sheets if (file + sheet).casefold() not in taken):
+                with suppress(UserError):
+                    tables = document.tables(sheet)
+                    if Source(document.name, sheet) not in used and not are_results(tables):
+                        yield file + sheet, tables[0]
 
 
 def _not_joined(document: Document, options: Options) -> list[str]:
@@ -114,7 +152,7 @@ def _likely(document: Document, options: Options) -> list[str]:
         return list(document.sheets)
     sheets = _not_joined(document, options)
     tables = {
-        sheet: own for sheet in sheets if (own := document.tables_if_any(sheet)) and not _are_results(own)
+        sheet: own for sheet in sheets if (own := document.tables_if_any(sheet)) and not are_results(own)
     }
     with_samples = _with_samples(document, sheets, options)
     timed = [sheet for sheet in tables if _has(tables[sheet], "time")]
@@ -136,10 +174,10 @@ def _with_samples(document: Document, sheets: list[str], options: Options) -> li
 
 def _hold_samples(tables: list[Table], options: Options) -> bool:
     named = any(table.find_all(name) for table in tables for name in options.conc)
-    return (named or any(table.concentrations for table in tables)) and not _are_results(tables)
+    return (named or any(table.concentrations for table in tables)) and not are_results(tables)
 
 
-def _are_results(tables: list[Table]) -> bool:
+def are_results(tables: list[Table]) -> bool:
     """Of an earlier run, or its options."""
     if any("chamberflux-xl" in title for table in tables for title in table.titles):
         return True

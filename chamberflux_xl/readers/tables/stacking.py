@@ -28,7 +28,7 @@ def stacked(inquiry: Inquiry, tables: list[Table], with_dates: bool = True) -> T
     if not all(table.wide for table in tables):
         tables = list(map(_with_plain_time, tables))
     if with_dates:
-        tables = _dated(inquiry, tables)
+        tables = dated(inquiry, tables)
     sources = {table.origins.sources[0]: None for table in tables}
     numbers = {source: number for number, source in enumerate(sources)}
     sizes = [len(table) for table in tables]
@@ -68,7 +68,7 @@ def is_source(column: Column) -> bool:
     return column.added and column.name == SOURCE_HEADER
 
 
-def _labels(table: Table) -> list[str]:
+def labels_of(table: Table) -> list[str]:
     """What a table is called, from near to far."""
     source = table.origins.sources[0]
     return [*reversed(table.titles), source.sheet, PurePath(source.file).stem]
@@ -77,7 +77,7 @@ def _labels(table: Table) -> list[str]:
 def _with_gas(table: Table) -> Table:
     """A block or a sheet may name its gas only in its title."""
     unnamed = [column for column in table.with_role("conc") if not column.meaning.gas]
-    label = next(filter(gas_in, _labels(table)), "")
+    label = next(filter(gas_in, labels_of(table)), "")
     if not label or len(unnamed) != 1 or len(table.concentrations) > 1 or table.gas_column:
         return table
     unit = None if units.conc_unit_in(unnamed[0].header) else units.conc_unit_in(label)
@@ -90,7 +90,7 @@ def _with_plain_time(table: Table) -> Table:
     return table.replacing({c: replace(c, name="time") for c in table.columns if c.name == table.wide_time})
 
 
-def _dated(inquiry: Inquiry, tables: list[Table]) -> list[Table]:
+def dated(inquiry: Inquiry, tables: list[Table]) -> list[Table]:
     """A table without dates takes one from its sheet's name, its file's or its title: the first that varies."""
     undated = [table for table in tables if not _has_dates(inquiry, table)]
     sources = [table.origins.sources[0] for table in undated]
@@ -105,14 +105,14 @@ def _dated(inquiry: Inquiry, tables: list[Table]) -> list[Table]:
     if not any(places[place]):
         return tables
     inquiry.account["dates of whole tables"] = f"from {place}"
-    dated = {}
+    changed = {}
     for table, source, date in zip(undated, sources, places[place], strict=True):
         # Without a date, its name keeps the table's closures apart from the others.
         column = Column(
             inquiry.options.date or "date", [date or f"no date: {source}"] * len(table), added=True
         )
-        dated[table] = table.with_columns(column, without=table.find_all(column.name))
-    return [dated.get(table, table) for table in tables]
+        changed[table] = table.with_columns(column, without=table.find_all(column.name))
+    return [changed.get(table, table) for table in tables]
 
 
 def _has_dates(inquiry: Inquiry, table: Table) -> bool:
@@ -147,7 +147,7 @@ def _kind(column: Column) -> tuple[Any, ...]:
     if found.role not in _MATCHED_ROLES:
         return ()
     if found.role == "conc":
-        return found.gas, units.conc_unit_in(header)
+        return found.gas, column.holds or units.conc_unit_in(header)
     return found.role, *(units.unit_in(header, kind) for kind in units.KINDS)
 
 

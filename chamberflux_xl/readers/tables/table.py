@@ -20,6 +20,25 @@ from chamberflux_xl.wording import abridged
 
 MISSING_WORDS = LOST_VIAL_WORDS | {"nan", "null", "none", ".", "--", "—", "n.a.", "missing", "\\n"}
 
+# What a column `holds`, where there are standards. Areas then count as concentrations, and the others do not.
+AREAS, INSTRUMENT_PPM = "peak areas", "the instrument's ppm"
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A column of concentrations as it stood before any join. `rows` has the row there of each cell now, or −1."""
+
+    table: "Table"
+    column: "Column"
+    rows: Counts
+
+    @cached_property
+    def samples(self) -> Counts:
+        """For each row there, a cell now, or −1."""
+        found = np.full(len(self.table) + 1, -1)
+        found[self.rows] = np.arange(len(self.rows))
+        return found[:-1]
+
 
 @dataclass(eq=False)
 class Column:
@@ -35,6 +54,8 @@ class Column:
     unnamed: bool = False
     absent: Flags | None = None
     added: bool = False
+    holds: str = ""
+    listed: Listed | None = None
 
     @property
     def header(self) -> str:
@@ -43,6 +64,8 @@ class Column:
     @property
     def meaning(self) -> Meaning:
         whole, own = meaning(self.header), meaning(self.name)
+        if self.holds:
+            return replace(whole, role="conc" if self.holds == AREAS else "")
         is_peak = own.role == "conc" and NO_CONCENTRATION.intersection(whole.words)
         return whole if whole.role or is_peak else own
 
@@ -71,7 +94,8 @@ class Column:
             [*self.cells, ""],
             None if self.absent is None else np.append(self.absent, False)[rows],
         )
-        return replace(self, cells=[cells[row] for row in rows.tolist()], absent=absent)
+        listed = self.listed and replace(self.listed, rows=np.append(self.listed.rows, -1)[rows])
+        return replace(self, cells=[cells[row] for row in rows.tolist()], absent=absent, listed=listed)
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,6 +28,7 @@ from chamberflux_xl.study.groups import Groups, codes
 
 # In hours. A column that spans less is of something else.
 _LEAST_SPAN = 15 / 3600
+_REALLY = ("exact", "actual", "real", "true")
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def _time_column(reader: Reader) -> tuple[Column | None, units.Unit | None]:
     candidates = [
         c for c in table.with_role("time") if c not in closing and not _is_retention_time(reader, c)
     ]
-    candidates = candidates or list(filter(shows_clock, table.with_role("date")))
+    candidates = _as_taken(reader, candidates) or list(filter(shows_clock, table.with_role("date")))
     clocks = list(filter(shows_clock, candidates))
     counted = [column for column in candidates if column not in clocks]
     with_unit = [column for column in counted if units.unit_in(column.header, units.TIME)]
@@ -95,6 +96,17 @@ def _time_column(reader: Reader) -> tuple[Column | None, units.Unit | None]:
     # The time of closing or opening is the same for all of a closure's samples.
     own = [column for column in with_unit or candidates if not column.meaning.has("closed closing")]
     raise which(own or candidates, "the sampling time", "time")
+
+
+def _as_taken(reader: Reader, planned: list[Column]) -> list[Column]:
+    """Beside "time (min)", a column such as "exact time (min)" has the real ones, if it has them all."""
+    for column in reader.table.with_role("") if len(planned) == 1 else ():
+        words = [word for word in column.meaning.words if word not in _REALLY]
+        is_twin = sorted(words) == sorted(planned[0].meaning.words) and not column.meaning.gas
+        if is_twin and not (column.blank & ~planned[0].blank).any():
+            reader.measured.add(planned[0])
+            return [column]
+    return planned
 
 
 def _from_parts(reader: Reader, columns: list[Column]) -> Column | None:

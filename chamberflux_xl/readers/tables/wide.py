@@ -14,7 +14,7 @@ from chamberflux_xl.readers.tables import units
 from chamberflux_xl.readers.tables.dates import shows_clock
 from chamberflux_xl.readers.tables.headers import STAGES, key, meaning
 from chamberflux_xl.readers.tables.numbers import listed_times
-from chamberflux_xl.readers.tables.table import Column, Table, listed
+from chamberflux_xl.readers.tables.table import AREAS, Column, Table, listed
 from chamberflux_xl.readers.tables.time_values import about_schedule
 
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
@@ -37,6 +37,8 @@ class _Family:
     @property
     def role(self) -> str:
         found = meaning(self.stem)
+        if holds := self.columns[0].holds:
+            return "conc" if holds == AREAS else ""
         if found.role != "conc" and found.has("vial vials syringe") and not found.has("time temp"):
             return "vial"
         return "time" if not found.words and not found.gas and shows_clock(self.columns[0]) else found.role
@@ -44,7 +46,8 @@ class _Family:
     def as_column(self) -> Column:
         cells = [cell for row in zip(*(column.cells for column in self.columns), strict=True) for cell in row]
         name = {"vial": "vial", "time": self.stem or "time"}.get(self.role, self.stem)
-        return Column(name, cells)
+        first = self.columns[0]
+        return Column(name, cells, first.extra if first.holds else "", holds=first.holds)
 
 
 def as_long(table: Table, options: Options) -> Table:

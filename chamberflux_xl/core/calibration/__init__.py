@@ -1,0 +1,1 @@
+"""From a gas chromatograph's peak areas to ppm."""

@@ -1,0 +1,179 @@
+"""A run's calibration as a whole: whether it can be used, and what is doubtful about each vial."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from chamberflux_xl.core.calibration.curves import AUTO, EXPONENTS, PARAMETERS
+from chamberflux_xl.core.calibration.misfits import Misfit, find_misfits
+from chamberflux_xl.core.calibration.response import NO_DRIFT, Method, Response, fit_response
+from chamberflux_xl.core.calibration.standards import Standards
+from chamberflux_xl.core.checks import Flags, Floats
+
+MOST_STANDARDS = 2_000
+_ABOVE, _BELOW = "a vial above the highest standard", "a vial below the lowest standard"
+_NO_PEAK, _NO_PPM = "a vial without a peak (area 0)", "a vial whose area gives no ppm above 0"
+_TURNED = "a vial beyond where the calibration curve turns back (not monotonic)"
+# What is said of one vial, and not of its run.
+OF_A_VIAL = frozenset({_ABOVE, _BELOW, _NO_PEAK, _NO_PPM, _TURNED})
+
+# With the slopes this far off on average, or repeats this far apart, a calibration is refused.
+_WORST_SLOPE_ERROR, _WORST_SCATTER = 0.25, 0.25
+_LARGE_SCATTER = 0.05
+# Between sets, drift is only interpolated. So much of it is a doubt even when corrected.
+_LARGE_DRIFT, _LEAST_DRIFT = 0.03, 0.01
+# A vial of air must not be flagged for its noise, where the lowest standard is air too.
+_RANGE_MARGIN = 0.03
+
+
+@dataclass(frozen=True)
+class Vials:
+    """`ppm` is NaN where there is a fault. Faults and doubts mark the vials that they are true of."""
+
+    ppm: Floats
+    faults: dict[str, Flags]
+    doubts: dict[str, Flags]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    standards: Standards
+    method: Method
+
+    @cached_property
+    def response(self) -> Response | None:
+        return fit_response(self.standards, self.method) if len(self.standards) <= MOST_STANDARDS else None
+
+    @cached_property
+    def misfits(self) -> list[Misfit]:
+        return find_misfits(self.response, self.method) if self.response else []
+
+    @cached_property
+    def refusal(self) -> str:
+        """Why it gives no ppm at all, or nothing."""
+        standards, response = self.standards, self.response
+        if response is None:
+            return self._why_unfitted()
+        for level in np.flatnonzero(np.diff(response.level_areas) <= 0).tolist():
+            lower, upper = map(standards.level_name, (level, level + 1))
+            return f"{upper} has no larger an area than {lower}, although it holds more"
+        curves = [response.curve, *(curve for _, curve in response.set_curves)]
+        if any((curve.slope_sign(response.level_areas) <= 0).any() for curve in curves):
+            return f"the {response.curve.kind} curve turns back among the standards (it is not monotonic)"
+        slopes = np.abs(response.slope_errors)
+        if len(slopes) and slopes.mean() > _WORST_SLOPE_ERROR:
+            return (
+                "the certified values do not fit the areas: from one standard to the next, "
+                f"the {response.curve.kind} curve's slope is up to {percent(slopes.max())} off"
+            )
+        if response.scatter > _WORST_SCATTER:
+            return f"repeats of a standard differ by {percent(response.scatter)}"
+        return ""
+
+    def _why_unfitted(self) -> str:
+        standards, curve = self.standards, self.method.curve
+        if len(standards) > MOST_STANDARDS:
+            return f"there are more than {MOST_STANDARDS:,} standards in one run"
+        if not len(standards):
+            return "no standards were measured in this run"
+        if curve == AUTO:
+            return "no standard has both a peak and a value above 0"
+        return f"a {curve} curve needs {PARAMETERS[curve]} standards that differ in ppm and in area"
+
+    def misfit_words(self, misfit: Misfit) -> str:
+        name = "/".join(dict.fromkeys(self.standards.names[misfit.injections]))
+        subject = f"the standard {name}" if misfit.is_level else f"one injection of the standard {name}"
+        return f"{subject} reads {percent(misfit.error)} {'high' if misfit.error > 0 else 'low'}"
+
+    @property
+    def drift_words(self) -> str:
+        """Nothing, unless it exceeds the scatter."""
+        drift = self.response and self.response.drift
+        if not (self.response and drift and drift.exceeds_scatter):
+            return ""
+        fate = "not corrected" if self.response.correction == NO_DRIFT else "corrected"
+        return f"the detector drifted by {percent(drift.size)} ({fate})"
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        """Those that hold for every vial of the run."""
+        response = self.response
+        if response is None or self.refusal:
+            return []
+        found = list(map(self.misfit_words, self.misfits))
+        if response.drift and self.drift_words:
+            bound = _LEAST_DRIFT if response.correction == NO_DRIFT else _LARGE_DRIFT
+            found += [self.drift_words] if abs(response.drift.size) > bound else []
+        if self.standards.level_count == 1:
+            found.append("calibrated with one standard, by a line through zero")
+        if not _is_in_proportion(response):
+            found.append("the standards' areas are far from proportional to their ppm (other tanks?)")
+        if response.scatter > _LARGE_SCATTER and not self.misfits:
+            found.append(f"repeats of a standard differ by {percent(response.scatter)}")
+        return found
+
+    def read(self, areas: Floats, positions: Floats | None = None) -> Vials:
+        """NaN is a lost vial. Without their `positions` in the run, vials count as being in its middle."""
+        response, present = self.response, ~np.isnan(areas)
+        if response is None or self.refusal:
+            return Vials(np.full(len(areas), np.nan), {f"no calibration: {self.refusal}": present}, {})
+        if positions is None:
+            positions = np.full(len(areas), self.standards.order.mean())
+        ppm, steady = response.ppm(areas, positions), response.steady_areas(areas, positions)
+        curves = [response.curve, *(curve for _, curve in response.set_curves)]
+        turned = np.any([curve.slope_sign(steady) <= 0 for curve in curves], axis=0)
+        faults = {
+            _NO_PEAK: areas <= 0,
+            _TURNED: (areas > 0) & turned,
+            _NO_PPM: (areas > 0) & ~turned & (ppm <= 0),
+        }
+        sound = present & ~np.any(list(faults.values()), axis=0)
+        doubts = dict.fromkeys(self.doubts, present) | self._about_range(response, steady)
+        return Vials(
+            np.where(sound, ppm, np.nan),
+            {words: marks for words, marks in faults.items() if marks.any()},
+            {words: marks & sound for words, marks in doubts.items() if (marks & sound).any()},
+        )
+
+    def _about_range(self, response: Response, steady: Floats) -> dict[str, Flags]:
+        standards, edges = self.standards, response.level_areas
+        found = {_ABOVE: steady > edges[-1] * (1 + _RANGE_MARGIN)}
+        if len(edges) > 1:
+            found[_BELOW] = steady < edges[0] * (1 - _RANGE_MARGIN)
+        between = np.searchsorted(edges[1:-1], steady)
+        for step in np.flatnonzero(response.slope_errors).tolist():
+            lower, upper = map(standards.level_name, (step, step + 1))
+            error = percent(response.slope_errors[step])
+            found[f"the calibration's slope is {error} off between {lower} and {upper}"] = between == step
+        return found
+
+
+def _is_in_proportion(response: Response) -> bool:
+    """Roughly, from the lowest standard to the highest. It is the only check of a line through two."""
+    areas, ppm = response.level_areas, response.standards.by_level(response.standards.ppm)
+    logs = np.log([each[(areas > 0) & (ppm > 0)] for each in (areas, ppm)])
+    of_areas, of_ppm = logs[:, -1] - logs[:, 0]
+    return bool(EXPONENTS[0] * of_areas <= of_ppm <= EXPONENTS[1] * of_areas)
+
+
+def calibrate(standard_areas: Floats, standard_ppm: Floats, curve: str = AUTO) -> Calibration:
+    """From standards of which nothing else is known. One that is lost, or has 0 for both, is absent."""
+    areas, ppm = np.asarray(standard_areas, float), np.asarray(standard_ppm, float)
+    standards = Standards(areas, ppm, ppm_names(ppm))
+    return Calibration(standards.only(is_present(areas, ppm)), Method(curve))
+
+
+def is_present(areas: Floats, ppm: Floats) -> Flags:
+    return ~np.isnan(areas + ppm) & ((areas != 0) | (ppm != 0))
+
+
+def ppm_names(ppm: Floats) -> np.ndarray:
+    """For standards that have no other."""
+    return np.array([f"{each:g} ppm" for each in ppm.tolist()], dtype=object)
+
+
+def percent(share: float) -> str:
+    """Without its sign."""
+    size = 100 * abs(share)
+    return f"{size:.1f} %" if size < 9.95 else f"{size:,.0f} %"

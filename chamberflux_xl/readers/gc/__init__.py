@@ -1,0 +1,1 @@
+"""A gas chromatograph's peak areas and standards, within a lab's tables."""

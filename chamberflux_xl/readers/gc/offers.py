@@ -1,0 +1,64 @@
+"""What to ask when there are peak areas, and no standards are named."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.gc.peaks import could_be_area, named_areas, peak_areas
+from chamberflux_xl.readers.gc.standards import is_table_of_standards
+from chamberflux_xl.readers.inquiry import Inquiry
+from chamberflux_xl.readers.questions import Ask, Question
+from chamberflux_xl.readers.tables.table import Column, Table, listed
+from chamberflux_xl.readers.tables.units import conc_unit_in
+
+_FORM = "the sheet or file with their certified ppm"
+_STANDARD_WORDS = ("standard", "std", "calib", "tank")
+
+
+def check_areas(inquiry: Inquiry, tables: list[Table]) -> None:
+    """Of the samples' table and those to be joined, before any step takes an area for something else."""
+    options = inquiry.options
+    for text in options.peak_area:
+        if not any(named_areas(table, replace(options, peak_area=(text,))) for table in tables):
+            columns = "; ".join(listed(table.columns) for table in tables)
+            raise UserError(f'--peak-area: there is no column "{text}". The columns are {columns}.')
+    if options.standards or options.peak_area:
+        return
+    named = [column for table in tables for name in options.conc for column in table.find_all(name)]
+    if areas := [column for column in named if could_be_area(column) and not conc_unit_in(column.header)]:
+        raise Ask(about_standards(areas))
+    has_concentrations = named or any(table.concentrations for table in tables)
+    if not has_concentrations and (areas := [column for table in tables for column in peak_areas(table)]):
+        raise Ask(about_standards(areas))
+
+
+def about_standards(areas: Sequence[Column]) -> Question:
+    """The areas are never offered as ppm: their fluxes would be thousands of times too high."""
+    evidence = f"{listed(areas)} seems to hold peak areas, which need your standards to become ppm."
+    return Question(
+        "standards", evidence, form=_FORM, trial={"peak_area": [column.header for column in areas]}
+    )
+
+
+def with_sheet(question: Question, sheets: Sequence[str]) -> Question:
+    if len(sheets) != 1:
+        return replace(question, choices=sheets)
+    evidence = f"{question.evidence} They seem to be on the sheet {sheets[0]}."
+    return replace(question, evidence=evidence, form="", proposed={"standards": list(sheets)})
+
+
+def about_unchecked(areas: Sequence[Column], sheets: Sequence[str]) -> Question:
+    evidence = (
+        f"The instrument's own ppm are used, and nothing checks them. {listed(areas)} can be calibrated "
+        "against your standards."
+    )
+    return with_sheet(Question("standards", evidence, form=_FORM), sheets)
+
+
+def looks_like_standards(sheet: str, table: Table) -> bool:
+    """Surely enough to be proposed."""
+    if not is_table_of_standards(table):
+        return False
+    texts = " ".join([sheet, *table.titles, *(c.name for c in table.columns), *table.columns[0].texts[:5]])
+    is_short = len(table.columns) <= 7 and any(map(could_be_area, table.columns))
+    return is_short or any(word in texts.casefold() for word in _STANDARD_WORDS)

@@ -1,0 +1,154 @@
+"""The precision of a run: from its repeated ambient vials, or else from the standard that is nearest to air."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from chamberflux_xl.core.checks import Counts, Flags, Floats
+from chamberflux_xl.core.variance import pooled_cv
+from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.gc.collecting import rows_of_gas
+from chamberflux_xl.readers.gc.runs import as_labels, date_column, run_column
+from chamberflux_xl.readers.tables.headers import NAME_ROLES, STANDARD, spelling
+from chamberflux_xl.readers.tables.numbers import decimal_mark, read_numbers
+from chamberflux_xl.readers.tables.reader import Reader
+from chamberflux_xl.readers.tables.table import Table
+from chamberflux_xl.study.calibration import Calibrated, Precision
+from chamberflux_xl.study.samples import GasSeries, in_air
+
+_AMBIENT = re.compile(r"(?<![a-z])(air|amb|ambient|atm|atmosphere|background|luft)(?![a-z])", re.IGNORECASE)
+_NOT_AMBIENT = re.compile(
+    r"(?<![a-z])(std|standard|zero|blank|blk|synth\w*|tank|lab|room)(?![a-z])", re.IGNORECASE
+)
+# The word, and the number or letter after it.
+_TANK = re.compile(rf"{STANDARD.pattern}[\W_]*(\d+(?:\.\d+)?|[a-z]+)?", re.IGNORECASE)
+_AIR = "ambient vials"
+_LEAST_REPEATS = 2
+# Vials further than this from air, or from each other, are not of one gas.
+_ALIKE = 1.5
+_WORST_CV_PCT = 50.0
+
+
+@dataclass(frozen=True)
+class _Vial:
+    """`kind` is the same for vials of the same gas, and `occasion` for those of one run and date."""
+
+    kind: str
+    occasion: str
+    value: float
+
+
+def with_precision(reader: Reader, series: GasSeries, spare: Flags, ambient: Flags) -> GasSeries:
+    """The `spare` samples are in no closure, or are `ambient`: they have such a word in place of a time."""
+    if precision := _find_precision(reader, series, spare & series.applies, ambient):
+        reader.account[f"precision of {series.gas}"] = str(precision)
+    return replace(series, precision=precision)
+
+
+def _find_precision(reader: Reader, series: GasSeries, spare: Flags, ambient: Flags) -> Precision | None:
+    if (spare & ~series.excluded).any():
+        spare &= ~series.excluded
+    vials = _vials(reader, reader.table, np.flatnonzero(spare), series.concs.values, ambient)
+    if series.calibrated:
+        vials = [vial for vial in vials if vial.kind == _AIR] + _standards(series.calibrated)
+    vials += _only_in_list(reader, series)
+    air = in_air(series.gas, series.unit)[0]
+    kinds: dict[str, list[_Vial]] = defaultdict(list)
+    for vial in vials:
+        kinds[vial.kind].append(vial)
+    distances = {kind: abs(np.log(np.median([v.value for v in own]) / air)) for kind, own in kinds.items()}
+    if distances.get(_AIR, 0) > np.log(_ALIKE):
+        del kinds[_AIR]
+    for kind in sorted(kinds, key=lambda kind: (kind != _AIR, distances[kind])):
+        counts = Counter(vial.occasion for vial in kinds[kind])
+        repeated = [vial for vial in kinds[kind] if counts[vial.occasion] > 1]
+        if len(kinds[kind]) - len(counts) >= _LEAST_REPEATS:
+            return _precision(kind, repeated, series)
+    return None
+
+
+def _precision(kind: str, vials: list[_Vial], series: GasSeries) -> Precision | None:
+    values = np.array([vial.value for vial in vials])
+    cv = pooled_cv(values, np.unique([vial.occasion for vial in vials], return_inverse=True)[1])
+    level = f"{np.median(values) / series.lab_factor:.3g} {series.lab_unit}"
+    what = _AIR if kind == _AIR else f"injections of the standard near {level}"
+    # Equal values were typed, not measured.
+    return Precision(cv, len(vials), what) if 1e-6 < cv <= _WORST_CV_PCT else None
+
+
+def _standards(calibrated: Calibrated) -> list[_Vial]:
+    certified, ppm = calibrated.injections.certified, calibrated.ppm
+    return [
+        _Vial(str(certified[at]), run.name, ppm[at])
+        for run in calibrated.runs
+        for at in run.standards.tolist()
+        if certified[at] > 0 and ppm[at] > 0
+    ]
+
+
+def _only_in_list(reader: Reader, series: GasSeries) -> list[_Vial]:
+    """The instrument's rows that no field sheet asked for, or that were known as standards."""
+    listed = reader.gas_columns[series.gas].listed
+    if listed is None:
+        return []
+    table, rows = listed.table, rows_of_gas(listed, series.gas)
+    unmatched, nowhere = rows[listed.samples[rows] < 0], np.zeros(len(table), bool)
+    if not len(unmatched):
+        return []
+    if series.calibrated:
+        values = np.full(len(table), np.nan)
+        is_sample = np.isnan(series.calibrated.injections.certified)
+        values[rows] = np.where(is_sample, series.calibrated.ppm, np.nan)[: len(rows)]
+        return [vial for vial in _vials(reader, table, unmatched, values, nowhere) if vial.kind == _AIR]
+    try:
+        values = read_numbers(listed.column, table, decimal_mark(reader.options)).values * series.lab_factor
+    except UserError:
+        return []
+    return _vials(reader, table, unmatched, values, nowhere)
+
+
+def _vials(reader: Reader, table: Table, rows: Counts, values: Floats, ambient: Flags) -> list[_Vial]:
+    rows = rows[values[rows] > 0]
+    if not len(rows):
+        return []
+    columns = [column for column in table.with_role("", "time", "remark", *NAME_ROLES) if not column.holds]
+    known = reader.standards.names_in(table) if reader.standards and table is not reader.table else None
+    kinds = [
+        _AIR if ambient[row] else (known and known[row]) or _kind([c.texts[row] for c in columns])
+        for row in rows.tolist()
+    ]
+    by_run = [
+        as_labels(c, reader.options) for c in (run_column(table), date_column(table, reader.options)) if c
+    ]
+    return [
+        _Vial(kind, str([table.origins.source_of[row], *(each[row] for each in by_run)]), values[row])
+        for row, kind in zip(rows.tolist(), _by_place_in_set(kinds, rows, values[rows], table), strict=True)
+        if kind
+    ]
+
+
+def _kind(texts: list[str]) -> str:
+    label = " | ".join(texts)
+    if _AMBIENT.search(label) and not _NOT_AMBIENT.search(label):
+        return _AIR
+    return " ".join(spelling(match[0]) for text in texts for match in _TANK.finditer(text))
+
+
+def _by_place_in_set(kinds: list[str], rows: Counts, values: Floats, table: Table) -> list[str]:
+    """Standards with one name for all, or with none, are told apart by their place, if they come in like sets."""
+    found, streams = list(kinds), table.streams
+    # Where each gas has a row of its own, neighbours are that many rows apart.
+    places = np.searchsorted(np.flatnonzero(streams == streams[rows[0]]), rows)
+    for kind in set(kinds) - {_AIR}:
+        own = np.flatnonzero([each == kind for each in kinds])
+        if kind and values[own].max() <= _ALIKE * values[own].min():
+            continue
+        sets = np.split(own, np.flatnonzero(np.diff(places[own]) != 1) + 1)
+        usual = Counter(map(len, sets)).most_common(1)[0][0]
+        for members in sets:
+            is_like = len(members) == usual and (usual > 1 or bool(kind))
+            for place, at in enumerate(members.tolist()):
+                found[at] = f"{kind} {place}" if is_like else ""
+    return found

@@ -1,0 +1,72 @@
+"""What a reader found out about a gas's measurement: its calibration, and its precision."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from chamberflux_xl.core.calibration.verdict import Calibration
+from chamberflux_xl.core.checks import Counts, Floats
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A fault or a doubt about these `rows`. One that is `of_a_vial` is told with the vial's row."""
+
+    words: str
+    rows: Counts
+    withholds: bool = False
+    of_a_vial: bool = False
+
+
+@dataclass(frozen=True)
+class Precision:
+    """The CV of `count` vials, which are `what`. It is pooled over the runs or dates."""
+
+    cv_pct: float
+    count: int
+    what: str
+
+    def __str__(self) -> str:
+        return f"CV {self.cv_pct:.2g} %, from {self.count:,} {self.what}"
+
+
+@dataclass(frozen=True)
+class Injections:
+    """A value an injection. `places` are their rows as the user knows them, and `positions` may be NaN.
+
+    Only a standard has a `certified` value.
+    """
+
+    names: np.ndarray
+    places: np.ndarray
+    runs: np.ndarray
+    positions: Floats
+    areas: Floats
+    certified: Floats
+    instrument_ppm: Floats
+
+
+@dataclass(frozen=True)
+class GcRun:
+    """Its injections: the `standards` in the order of its calibration, those `dropped` on request, and the rest."""
+
+    name: str
+    calibration: Calibration
+    standards: Counts
+    dropped: Counts
+    others: Counts
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """`ppm` and `remarks` are of the injections. `of_sample` has each sample's injection, or −1."""
+
+    injections: Injections
+    ppm: Floats
+    runs: Sequence[GcRun]
+    remarks: Sequence[Remark]
+    of_sample: Counts
+
+    def of_samples(self, values: Floats) -> Floats:
+        return np.append(values, np.nan)[self.of_sample]
