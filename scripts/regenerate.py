@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from example_closures import example_workbook
+from example_gc_run import example_gc_run
 from example_season import example_season
 
 from chamberflux_xl.files import write_atomically
@@ -13,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 write_atomically(ROOT / "docs" / "formulas.md", reference_markdown().encode())
 write_atomically(ROOT / "examples" / "closures.xlsx", example_workbook())
+write_atomically(ROOT / "examples" / "gc_run.xlsx", example_gc_run())
 write_atomically(ROOT / "examples" / "season.csv", example_season())
 for template in TEMPLATES.values():
     write_atomically(ROOT / "workbooks" / template.file_name, template.build())

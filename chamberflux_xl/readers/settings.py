@@ -127,7 +127,8 @@ def screening_account(season: Season, given: list[Settings]) -> dict[str, str]:
     for result, own in zip(season.results, given, strict=True):
         if own.cv_pct and (ambient := result.settings.ambient):
             source = "" if own.ambient else ", the median first sample"
+            cv = f"{own.cv_pct:.2g}" if own.cv_is_measured else f"{own.cv_pct:g}"
             account[f"screening {result.series.gas}".strip()] = (
-                f"{own.screen}, CV {own.cv_pct:.3g} % of {ambient / result.series.lab_factor:.4g}{source}"
+                f"{own.screen}, CV {cv} % of {ambient / result.series.lab_factor:.4g}{source}"
             )
     return account

@@ -45,7 +45,7 @@ def add_curve_chart(
         Trace("Curve", curve.column(1), curve.column(2), _FITTED),
         _dots("Standards", table.column(_AREA), table.column(_CERTIFIED)),
         Trace(
-            "Vials: lowest, median, highest",
+            "Vials",
             vials.column(1),
             vials.column(2),
             _SAMPLES,

@@ -16,11 +16,13 @@ from chamberflux_xl.sheets.report import Report
 from chamberflux_xl.study.calibration import Calibrated, GcRun
 from chamberflux_xl.study.samples import GasSeries
 
-_WIDTHS = (16, 11, 12, 12, 12, 12, 12, 12, 14, 14, 14, 14)
+_WIDTHS = (16, 11, 13, 12, 12, 11, 13, 14, 17, 16, 14, 14)
 _CHART_ROWS, _MOST_CHARTED, _MOST_DETAILED = 16, 36, 300
 _CORRECTIONS = {NO_DRIFT: "no", FACTOR: "by a factor", SET_CURVES: "by curves"}
 _PERCENT = "+0.0;-0.0;0.0"
-_SOUND, _DOUBTFUL, _REFUSED = (replace(style.PROSE, size=10, fill=fill) for fill in style.VERDICT_FILLS)
+_SOUND, _DOUBTFUL, _REFUSED = (
+    style.Style(size=10, fill=fill, ruled=True, align="left", indent=1) for fill in style.VERDICT_FILLS
+)
 
 
 @dataclass(frozen=True)
@@ -78,11 +80,11 @@ def _overview(report: Report, entries: list[_Entry]) -> None:
         "The scatter is the CV of a standard's repeats. Drift is the change in sensitivity through the run.",
     )
     columns = [
-        Column("Run", look=style.PROSE),
+        Column("Run", look=replace(style.BODY, wrap=True)),
         Column("Gas", naming=True),
         Column("Curve"),
         Column("Standards injected", "0"),
-        Column("Largest error, %", _PERCENT),
+        Column("Largest\nerror, %", _PERCENT),
         Column("Scatter, %", "0.0"),
         Column("Drift, %", _PERCENT),
         Column("Drift corrected"),
@@ -97,7 +99,7 @@ def _overview(report: Report, entries: list[_Entry]) -> None:
 
 
 def _figures(entry: _Entry) -> list[Any]:
-    response, first = entry.run.calibration.response, [entry.run.name or "the only one", entry.gas]
+    response, first = entry.run.calibration.response, [entry.run.name or "all samples", entry.gas]
     if response is None:
         return [*first, "none", len(entry.run.standards), *[None] * 4]
     return [
@@ -112,8 +114,8 @@ def _figures(entry: _Entry) -> list[Any]:
 
 
 def _precision(report: Report, gases: Sequence[GasSeries]) -> None:
-    report.section("Precision", "Screening uses it where the CV is given as auto.")
-    columns = [Column("Gas"), Column("CV, %", "0.00"), Column("Vials", "0"), Column("From")]
+    report.section("Precision", "To screen the fluxes with it, give the CV as auto.")
+    columns = [Column("Gas"), Column("CV, %", "0.00"), Column("Count", "0"), Column("Of")]
     report.table(
         columns,
         (
@@ -165,7 +167,7 @@ def _standards(report: Report, entry: _Entry, response: Response) -> Cells:
     columns = [
         Column("Standard"),
         Column("Injection" if standards.positions is not None else "Order", "General", naming=True),
-        Column("Certified, ppm", ppm),
+        Column("Certified,\nppm", ppm),
         Column("Area", areas),
         Column("Read back, ppm", ppm),
         Column("Error, %", _PERCENT),

@@ -15,6 +15,9 @@ _DIGITS = dict.fromkeys(("ppm", "instrument_ppm", "concentration"), "#,##0.0000"
     "standard_ppm": "General",
     "injection": "General",
 }
+_ABOUT = (
+    "Each injection, with the ppm that its area gives. Doubts about a whole run are listed with its curve."
+)
 _NAMING = ("id", "gas", "time_min", "vial", "run")
 
 
@@ -32,9 +35,7 @@ def add_vials(book: Workbook, name: str, samples: Samples, origin: str) -> None:
         )
         page.finish()
         return
-    page.put(
-        2, 1, "Each injection, with the ppm that its area gives. A standard's are as read back.", style.NOTE
-    )
+    page.put(2, 1, _ABOUT, style.NOTE)
     columns = [
         Column(
             header,

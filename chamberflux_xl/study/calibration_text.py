@@ -36,12 +36,21 @@ def about_calibration(gases: Sequence[GasSeries]) -> list[str]:
         )
     for series in gases:
         if series.calibrated:
-            sentences += _about_gas(series, series.calibrated)
+            sentences += _about_gas(series.gas, series.calibrated)
     return sentences
 
 
-def _about_gas(series: GasSeries, calibrated: Calibrated) -> Iterator[str]:
-    gas, runs = series.gas, [run for run in calibrated.runs if len(run.others)]
+def about_precision(gases: Sequence[GasSeries]) -> list[str]:
+    parts = [
+        f"{own.cv_pct:.2g} % for {series.gas} ({own.count:,} {own.what})"
+        for series in gases
+        if (own := series.precision)
+    ]
+    return [f"The coefficient of variation of the measurement was {in_a_row(parts)}."] if parts else []
+
+
+def _about_gas(gas: str, calibrated: Calibrated) -> Iterator[str]:
+    runs = [run for run in calibrated.runs if len(run.others)]
     responses = [r.calibration.response for r in runs if r.calibration.response and not r.calibration.refusal]
     if responses:
         ppm = np.concatenate([response.standards.ppm for response in responses])
@@ -49,11 +58,10 @@ def _about_gas(series: GasSeries, calibrated: Calibrated) -> Iterator[str]:
         kinds = Counter(response.curve.kind for response in responses)
         curves = [_CURVES[kind] + (f" ({_runs(n)})" if len(runs) > 1 else "") for kind, n in kinds.items()]
         fitted = "" if runs[0].calibration.method.curve == AUTO else ", by ordinary least squares"
-        precision = f"; the precision was a {series.precision}" if series.precision else ""
         span = " to ".join(dict.fromkeys(f"{value:g}" for value in (ppm.min(), ppm.max())))
         yield (
             f"{gas} was calibrated with {in_a_row(curves)}{fitted} ({len(ppm):,} injections of {span} ppm, read "
-            f"back with a root mean square error of {percent(np.sqrt(np.mean(errors**2)))}{precision})."
+            f"back with a root mean square error of {percent(np.sqrt(np.mean(errors**2)))})."
         )
         yield from _about_drift(responses, len(runs))
     if dropped := sum(len(run.dropped) for run in runs):

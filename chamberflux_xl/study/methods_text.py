@@ -6,7 +6,7 @@ import numpy as np
 
 from chamberflux_xl import __version__
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
-from chamberflux_xl.study.calibration_text import about_calibration
+from chamberflux_xl.study.calibration_text import about_calibration, about_precision
 from chamberflux_xl.study.fluxes import OWN_CHOICE, GasFluxes
 from chamberflux_xl.study.samples import Air
 from chamberflux_xl.study.season import Season
@@ -21,6 +21,9 @@ def methods_paragraph(season: Season) -> str:
         f"{__version__}, using the decision scheme of the Global Research Alliance (Venterea et al. 2020)."
     ]
     sentences += about_calibration(samples.gases)
+    sentences += about_precision(
+        [r.series for r in season.results if r.series.calibrated or r.settings.cv_is_measured]
+    )
     if samples.air:
         sentences.append(_about_conversion(samples.air, settings.temp_per_vial))
     sentences.append(
@@ -68,8 +71,8 @@ def _about_gas(result: GasFluxes) -> list[str]:
     tests, factor = [], result.series.lab_factor
     if settings.cv_pct and settings.ambient and settings.screen != "MDF":
         ambient = f"{settings.ambient / factor:.4g} {result.series.lab_unit}".strip()
-        cv = result.series.precision if settings.cv_is_measured else f"CV {settings.cv_pct:g} %"
-        tests.append(f"varied no more than ambient air ({ambient}, {cv}; χ² test, P = 0.05)")
+        cv = f"{settings.cv_pct:.2g}" if settings.cv_is_measured else f"{settings.cv_pct:g}"
+        tests.append(f"varied no more than ambient air ({ambient}, CV {cv} %; χ² test, P = 0.05)")
     if settings.screen != "VBF":
         tests.append("gave a flux under the detection limit")
     screened = f"Series of {gas} that {' or '.join(tests)} were fitted by LR."

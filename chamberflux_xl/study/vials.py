@@ -21,7 +21,7 @@ _HEADERS = (
         "standard_ppm",
         "instrument_ppm",
     ),
-    *("run", "injection", "flags", "row"),
+    *("run", "injection", "row", "flags"),
 )
 _TEXTS = frozenset("id gas unit vial run flags row".split())
 
@@ -79,7 +79,8 @@ def _of_injections(samples: Samples, series: GasSeries, calibrated: Calibrated) 
     flags = columns["flags"]
     for run in calibrated.runs:
         flags[run.dropped] = "left out of the calibration"
-    for remark in calibrated.remarks:
+    # A doubt about a whole run is told once, with its calibration.
+    for remark in (each for each in calibrated.remarks if each.withholds or each.of_a_vial):
         flags[remark.rows] = [f"{old}; {remark.words}" if old else remark.words for old in flags[remark.rows]]
     return columns | {
         "ppm": calibrated.ppm,

@@ -7,15 +7,14 @@ from functools import partial
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.book import StandardsBook
-from chamberflux_xl.readers.gc.offers import about_unchecked, looks_like_standards, with_sheet
-from chamberflux_xl.readers.gc.peaks import peak_areas, with_areas_marked
+from chamberflux_xl.readers.gc.offers import looks_like_standards, with_sheet
+from chamberflux_xl.readers.gc.peaks import with_areas_marked
 from chamberflux_xl.readers.gc.standards import has_values_beside_some, is_table_of_standards
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.date_columns import merge_date
 from chamberflux_xl.readers.tables.documents import Document, naming
-from chamberflux_xl.readers.tables.headers import standards_among
 from chamberflux_xl.readers.tables.sources import Sources, are_results
 from chamberflux_xl.readers.tables.stacking import dated
 from chamberflux_xl.readers.tables.table import Table, listed
@@ -86,7 +85,7 @@ def _likely_sheets(document: Document) -> Iterator[str]:
                 yield sheet
 
 
-def _likely_standards(inquiry: Inquiry, sources: Sources) -> list[str]:
+def likely_standards(inquiry: Inquiry, sources: Sources) -> list[str]:
     """As --standards would name them: sheets of the files that are read, or else of those that are joined."""
     found = [sheet or str(each.path) for each in sources.documents for sheet in _likely_sheets(each)]
     for name in inquiry.options.join if not found else ():
@@ -97,17 +96,8 @@ def _likely_standards(inquiry: Inquiry, sources: Sources) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def offer_standards(inquiry: Inquiry, sources: Sources, table: Table | None) -> None:
-    """Names their sheet in the question for them. Beside the instrument's ppm, they are worth having too."""
-    if inquiry.options.standards:
-        return
+def offer_standards(inquiry: Inquiry, sources: Sources) -> None:
+    """Names their sheet in the question for them."""
     for at, question in enumerate(inquiry.questions):
-        if question.option == "standards":
-            inquiry.questions[at] = with_sheet(question, _likely_standards(inquiry, sources))
-            return
-    lists = {column.listed.table for column in table.columns if column.listed} if table else ()
-    for vials in lists:
-        if areas := peak_areas(vials):
-            sheets = _likely_standards(inquiry, sources)
-            if sheets or any(standards_among(column.texts) for column in vials.with_role("sample")):
-                inquiry.suggest(about_unchecked(areas, sheets))
+        if question.option == "standards" and not inquiry.options.standards:
+            inquiry.questions[at] = with_sheet(question, likely_standards(inquiry, sources))

@@ -43,15 +43,12 @@ def about_standards(areas: Sequence[Column]) -> Question:
 def with_sheet(question: Question, sheets: Sequence[str]) -> Question:
     if len(sheets) != 1:
         return replace(question, choices=sheets)
-    evidence = f"{question.evidence} They seem to be on the sheet {sheets[0]}."
+    evidence = f"{question.evidence} The standards seem to be on the sheet {sheets[0]}."
     return replace(question, evidence=evidence, form="", proposed={"standards": list(sheets)})
 
 
-def about_unchecked(areas: Sequence[Column], sheets: Sequence[str]) -> Question:
-    evidence = (
-        f"The instrument's own ppm are used, and nothing checks them. {listed(areas)} can be calibrated "
-        "against your standards."
-    )
+def about_own_ppm(areas: Sequence[Column], sheets: Sequence[str]) -> Question:
+    evidence = f"The instrument's own ppm are used. Its peak areas, {listed(areas)}, could be calibrated."
     return with_sheet(Question("standards", evidence, form=_FORM), sheets)
 
 

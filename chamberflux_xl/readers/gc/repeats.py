@@ -72,8 +72,9 @@ def _find_precision(reader: Reader, series: GasSeries, spare: Flags, ambient: Fl
 def _precision(kind: str, vials: list[_Vial], series: GasSeries) -> Precision | None:
     values = np.array([vial.value for vial in vials])
     cv = pooled_cv(values, np.unique([vial.occasion for vial in vials], return_inverse=True)[1])
-    level = f"{np.median(values) / series.lab_factor:.3g} {series.lab_unit}"
-    what = _AIR if kind == _AIR else f"injections of the standard near {level}"
+    level = float(f"{np.median(values) / series.lab_factor:.3g}")
+    standard = kind if series.calibrated else f"near {level:g} {series.lab_unit}"
+    what = _AIR if kind == _AIR else f"injections of the standard {standard}"
     # Equal values were typed, not measured.
     return Precision(cv, len(vials), what) if 1e-6 < cv <= _WORST_CV_PCT else None
 
@@ -81,7 +82,7 @@ def _precision(kind: str, vials: list[_Vial], series: GasSeries) -> Precision | 
 def _standards(calibrated: Calibrated) -> list[_Vial]:
     certified, ppm = calibrated.injections.certified, calibrated.ppm
     return [
-        _Vial(str(certified[at]), run.name, ppm[at])
+        _Vial(f"of {certified[at]:g} ppm", run.name, ppm[at])
         for run in calibrated.runs
         for at in run.standards.tolist()
         if certified[at] > 0 and ppm[at] > 0

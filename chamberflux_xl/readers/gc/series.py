@@ -5,12 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.book import StandardsBook
 from chamberflux_xl.readers.gc.calibrating import asked_to_drop, calibrated, read_methods
-from chamberflux_xl.readers.gc.certified import of_gas
 from chamberflux_xl.readers.gc.collecting import Collected, collect
 from chamberflux_xl.readers.gc.notes import account_of, disagreement, notes_on
 from chamberflux_xl.readers.gc.offers import about_standards
@@ -22,7 +20,6 @@ from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.table import AREAS, INSTRUMENT_PPM, Column, listed
 from chamberflux_xl.readers.tables.units import conc_unit_in
 from chamberflux_xl.study.calibration import Calibrated, Remark
-from chamberflux_xl.study.groups import Groups, codes
 from chamberflux_xl.wording import abridged, in_a_row
 
 
@@ -106,37 +103,6 @@ def of_samples(result: Calibrated) -> list[Remark]:
         replace(each, rows=np.flatnonzero(np.isin(result.of_sample, each.rows))) for each in result.remarks
     )
     return [remark for remark in found if len(remark.rows)]
-
-
-def check_instrument(reader: Reader, measured: Measured, factor: float) -> list[Remark]:
-    """For a gas without areas. `factor` leads from its column to ppm."""
-    gas, vials = measured.gas, measured.column.listed
-    book = reader.standards
-    # Standards with areas say nothing about ppm.
-    has_names = book and vials and of_gas(book.certificates, gas) and any(book.names_in(vials.table))
-    found = collect(reader, book, vials, gas) if book and vials and has_names else None
-    if book and not found:
-        reader.notices.append(
-            f'{gas}: "{measured.column.name}" is used as it is. No standard among its rows checks it.'
-        )
-    if found is None:
-        return []
-    injections, remarks = found.injections, []
-    ratios: Floats = (
-        factor * injections.areas / np.where(injections.certified > 0, injections.certified, np.nan)
-    )
-    runs = Groups(codes(injections.runs.tolist()))
-    for rows in map(runs.rows, range(len(runs))):
-        tanks = Groups(codes(found.tanks[rows].tolist()))
-        if words := disagreement(tanks.mean(ratios[rows])):
-            samples = np.flatnonzero(np.isin(found.of_sample, rows))
-            remarks.append(Remark(f"the instrument reads its standards {words}", samples))
-    if remarks:
-        cure = f'To calibrate them anew, give --peak-area "{measured.column.name}".'
-        reader.notices.append(f'{gas}: "{measured.column.name}" is used, but {remarks[0].words}. {cure}')
-    else:
-        reader.account[f"standards of {gas}"] += f'; "{measured.column.name}" agrees with them'
-    return remarks
 
 
 def check_has_areas(reader: Reader) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from chamberflux_xl.core.checks import Flags
 from chamberflux_xl.readers.files.text_files import ENCODING_HINT
 from chamberflux_xl.readers.gc.finding import find_standards, offer_standards
+from chamberflux_xl.readers.gc.instrument import check_instrument
 from chamberflux_xl.readers.gc.repeats import with_precision
 from chamberflux_xl.readers.inquiry import Inquiry, Reading, inquire
 from chamberflux_xl.readers.options import Options
@@ -50,12 +51,12 @@ def _read(sources: Sources, inquiry: Inquiry) -> Samples | None:
     standards, seen = find_standards(inquiry, sources)
     table = inquiry.attempt(gather, inquiry, seen, standards)
     samples = _from_table(Reader(**vars(inquiry), table=table, standards=standards), seen) if table else None
-    offer_standards(inquiry, sources, table)
+    offer_standards(inquiry, sources)
     return samples
 
 
 def _from_table(reader: Reader, sources: Sources) -> Samples | None:
-    table, samples = reader.table, reader.attempt(_samples, reader)
+    table, samples = reader.table, reader.attempt(_samples, reader, sources)
     offer_other_sheets(reader, sources, table)
     if reader.questions and ENCODING_HINT in table.described and _is_garbled(table):
         form = "its name, such as cp1250, cp1251, gb18030 or shift_jis"
@@ -70,7 +71,7 @@ def _is_garbled(table: Table) -> bool:
     return any(re.search(r"[^\0-\x7f]{3}", column.name) for column in table.columns)
 
 
-def _samples(reader: Reader) -> Samples | None:
+def _samples(reader: Reader, sources: Sources) -> Samples | None:
     table = reader.table
     gases, times, height, air, own_units = _measurements(reader)
     dates = reader.attempt(read_sampling_dates, reader)
@@ -96,7 +97,10 @@ def _samples(reader: Reader) -> Samples | None:
         return None
     if not own_units:
         spare = (closures.of_row < 0) | times.ambient
-        gases = [with_precision(reader, series, spare, times.ambient) for series in gases]
+        gases = [
+            with_precision(reader, series, spare, times.ambient)
+            for series in check_instrument(reader, sources, gases)
+        ]
     samples = Samples(
         origins=table.origins,
         closures=closures,

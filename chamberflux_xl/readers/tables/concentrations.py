@@ -12,7 +12,6 @@ from chamberflux_xl.readers.gc.series import (
     about_gas_of_areas,
     calibrate_gases,
     check_has_areas,
-    check_instrument,
     of_samples,
 )
 from chamberflux_xl.readers.options import UNKNOWN
@@ -73,8 +72,7 @@ def _from_concentrations(
     reader.account[gas] = f'"{name}" in {unit.name}'
     base, factor = unit.to_base(gas)
     concs = Readings(np.where(applies, numbers.values * factors, np.nan), numbers.unreadable & applies)
-    remarks = check_instrument(reader, measured, factor if base == "ppm" else np.nan)
-    return GasSeries(gas, concs, base, unit.name, factor, *marks, remarks=remarks)
+    return GasSeries(gas, concs, base, unit.name, factor, *marks)
 
 
 def _from_areas(reader: Reader, measured: Measured, calibrated: Calibrated, marks: _Marks) -> GasSeries:

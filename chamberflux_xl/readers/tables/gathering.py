@@ -2,6 +2,7 @@
 
 from chamberflux_xl.readers.gc.book import StandardsBook, as_list
 from chamberflux_xl.readers.gc.offers import check_areas
+from chamberflux_xl.readers.gc.peaks import with_areas_marked
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Question
 from chamberflux_xl.readers.tables.date_columns import merge_date
@@ -23,6 +24,7 @@ from chamberflux_xl.readers.tables.table import Table, listed
 # By the option that would be asked for: what is missing, and the roles of the columns that would supply it.
 _SUPPLIES = {
     "conc": ("concentrations", ("conc",)),
+    "peak_area": ("concentrations", ("conc",)),
     "time": ("times", ("time",)),
     "times": ("times", ("time",)),
     "split": ("times", ("time",)),
@@ -79,7 +81,9 @@ def _holds_more_samples(table: Table, main: Table) -> bool:
 def _to_join(inquiry: Inquiry, sources: Sources, samples: Table) -> dict[str, Table]:
     """By name. Lists of vials, as from several runs of the gas chromatograph, come first and as one."""
     found: dict[str, list[Table]] = {}
-    for name in inquiry.options.join:
+    for name in (
+        each for given in inquiry.options.join for each in _sheets_of(inquiry, sources, given, samples)
+    ):
         first, *rest = (merge_date(inquiry, table) for table in sources.to_join(inquiry, name))
         found[name] = [first, *(table for table in rest if _holds_more_samples(table, first))]
         inquiry.notices += [
@@ -98,6 +102,20 @@ def _to_join(inquiry: Inquiry, sources: Sources, samples: Table) -> dict[str, Ta
     }
 
 
+def _sheets_of(inquiry: Inquiry, sources: Sources, name: str, samples: Table) -> list[str]:
+    """A whole workbook stands for its sheets that have what the samples lack, if no two have the same."""
+    sheets = sources.sheets_to_join(inquiry, name)
+    lacking = [role for role in ("time", *_JOINED_ROLES) if not samples.with_role(role)]
+    lacking = [role for role in lacking if role != "conc" or not samples.concentrations]
+    supplies = [[sheet for sheet, table in sheets.items() if table.with_role(role)] for role in lacking]
+    if not any(supplies) or any(len(own) > 1 for own in supplies):
+        return [name]
+    useful = [own[0] for own in supplies if own]
+    if others := [sheet.partition("#")[2] for sheet in sheets if sheet not in useful]:
+        inquiry.account[f"sheets of {name} not joined"] = ", ".join(others)
+    return list(dict.fromkeys(useful))
+
+
 def offer_other_sheets(inquiry: Inquiry, sources: Sources, table: Table) -> None:
     """What the table lacks may be on another sheet. The question is then whether to join that."""
     asked = {question.option for question in inquiry.questions}
@@ -105,13 +123,15 @@ def offer_other_sheets(inquiry: Inquiry, sources: Sources, table: Table) -> None
     for what, roles in (supply for option, supply in _SUPPLIES.items() if option in asked):
         if table.with_role(*roles):
             continue
-        for sheet, other in sources.spare(inquiry, table.origins.sources):
+        for sheet, spare in sources.spare(inquiry, table.origins.sources):
+            other = spare if spare.concentrations else with_areas_marked(spare, inquiry.options)
             is_linked = likely_links(table, other) and (
                 what not in ("times", "concentrations") or lists_vials(table, other)
             )
             if other.with_role(*roles) and is_linked:
+                columns = other.with_role(*roles)
                 evidence = (
-                    f"The {what} seem to be on the sheet {sheet}, in {listed(other.with_role(*roles))}."
+                    f"The {columns[0].holds or what} seem to be on the sheet {sheet}, in {listed(columns)}."
                 )
                 # The other questions may go with it, and come again if they do not.
                 inquiry.questions[:] = [

@@ -129,7 +129,9 @@ def _report_list(
         inquiry, other, list(links), unused & ~marked, f"of {name} match no row of the samples"
     )
     if standards := named + np.flatnonzero(marked).tolist():
-        inquiry.account[f"standards in {name}"] = f"rows {other.origins.spans(np.array(standards), 12)}"
+        inquiry.account[f"standards or air in {name}"] = (
+            f"rows {other.origins.spans(np.array(standards), 12)}"
+        )
 
 
 def _list_unmatched(

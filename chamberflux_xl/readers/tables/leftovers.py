@@ -43,7 +43,7 @@ def check_all_tables_read(reader: Reader, gases: list[GasSeries], times: Times) 
         if rows is not None and rows.any():
             raise UserError(
                 f"The table in rows {table.origins.spans(rows, 4)} has no {what}, as the others do. "
-                "Head the columns of all tables alike, or run that one alone."
+                "Head the columns of all tables alike, or run that one alone. A field sheet goes after --join."
             )
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.files import limits
 from chamberflux_xl.readers.files.formats import read_file
+from chamberflux_xl.readers.gc.offers import looks_like_standards
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Ask, Question
@@ -88,6 +89,16 @@ class Sources:
         with naming(f"--join {document.name}"):
             return document.tables(_sheet_to_join(document))
 
+    def sheets_to_join(self, inquiry: Inquiry, name: str) -> dict[str, Table]:
+        """The first table of each, by FILE#SHEET, if the name is that of a workbook with several."""
+        if any(each.sheet_called(name) for each in self.documents):
+            return {}
+        document = self.other(inquiry, name, "--join")
+        sheets = [] if document.selected or len(document.sheets) == 1 else document.sheets
+        found = {f"{name}#{sheet}": document.tables_if_any(sheet) for sheet in sheets}
+        found = {sheet: tables for sheet, tables in found.items() if tables and not are_results(tables)}
+        return {sheet: tables[0] for sheet, tables in found.items()} if len(found) > 1 else {}
+
     def other(self, inquiry: Inquiry, name: str, option: str) -> Document:
         """The file of FILE or FILE#SHEET, with that sheet selected."""
         if not self._opens_files:
@@ -115,10 +126,15 @@ class Sources:
         """The first table on each other sheet of the first file and of those beside it, as --join would name it."""
         options, first = inquiry.options, self.documents[0]
         documents, taken = {"": first}, {name.casefold() for name in options.join}
-        for name in (*options.standards, *options.join) if self._opens_files else ():
+        names = (
+            *(name for name in options.standards if name.partition("#")[0] not in options.join),
+            *options.join,
+        )
+        for name in names if self._opens_files else ():
             with suppress(UserError):
                 document = self.other(inquiry, name, "") if not first.sheet_called(name) else first
-                if document.path != first.path and len(document.sheets) > 1:
+                is_joined_whole = name in options.join and not document.selected
+                if document.path != first.path and len(document.sheets) > 1 and not is_joined_whole:
                     documents[name.removesuffix(f"#{document.selected}") + "#"] = document
         for file, document in documents.items():
             for sheet in (sheet for sheet in document.sheets if (file + sheet).casefold() not in taken):
@@ -185,16 +201,26 @@ def are_results(tables: list[Table]) -> bool:
 
 
 def _account_for_others(inquiry: Inquiry, document: Document, read: list[str]) -> None:
-    others = [sheet for sheet in _not_joined(document, inquiry.options) if sheet not in read]
+    used = {*read, *map(document.sheet_called, inquiry.options.standards)}
+    others = [sheet for sheet in _not_joined(document, inquiry.options) if sheet not in used]
     if not read:
         inquiry.notices.append(f"{document.name} is passed over, because no samples were found in it.")
     elif others and inquiry.options.sheet:
         inquiry.account[f"sheets of {document.name or 'the workbook'} not asked for"] = ", ".join(others)
-    elif document.selected is None and (others := _with_samples(document, others, inquiry.options)):
+    elif document.selected is None and (others := _unread_samples(document, others, inquiry.options)):
         inquiry.notices.append(
             f"These sheets of {document.name or 'the workbook'} have concentrations too, and are not read: "
             f"{', '.join(others)}. If they hold samples, name each sheet with --sheet."
         )
+
+
+def _unread_samples(document: Document, sheets: list[str], options: Options) -> list[str]:
+    found = _with_samples(document, sheets, options)
+    return [
+        sheet
+        for sheet in found
+        if not all(looks_like_standards(sheet, t) for t in document.tables_if_any(sheet))
+    ]
 
 
 def _about_sheets(sheets: list[list[Table]], options: Options) -> Question:
