@@ -12,6 +12,7 @@ from openpyxl.styles import Font
 
 from chamberflux_xl.hosts.headless.recalc import recalculate
 from chamberflux_xl.sheets.saving import to_bytes
+from tests.support import gc
 from tests.support.books import build, parts, stored
 from tests.support.buttons import pressed
 from tests.support.command import chamberflux
@@ -302,3 +303,17 @@ def test_analyze_keeps_what_the_user_put_on_the_results(analysed, tmp_path, comm
     assert (
         sum(b"'Results kept'!" in chart and b"'Results'!" not in chart for chart in charts) == len(charts) / 2
     )
+
+
+def test_a_calibration_of_an_earlier_run_does_not_pass_for_this_ones(host):
+    host.type([gc.LIST_HEADER, *gc.injections()])
+    host.type(gc.CERTIFIED, "Std")
+    options = {row[0].value: row[1] for row in host.book["Flux options"].iter_rows()}
+    options["--standards"].value, options["--height"].value, options["--temp"].value = "Std", "20 cm", "20"
+    host.run()
+    assert table_below(host.book["Calibration"], "Run")["all samples"]["Curve"] == "linear"
+    options["--standards"].value = None
+    host.run(SEASON)
+    assert {host.book[name]["A4"].value for name in ("Calibration", "Vials")} == {
+        "This run used no peak areas."
+    }

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.data import CASES
-from tests.support.tables import answer, in_two_runs, numbers, proposed_command, run_flux
+from tests.support.tables import answer, in_two_runs, numbers, run_flux
 
 TABLES = CASES / "tables"
 # What a user knows, and the tables do not say.
@@ -16,6 +16,7 @@ EXPECTED = {
     "03_molar_unit.csv": {"CO2": CO2, "N2O": N2O},
     "04_time_in_label.csv": {"N2O": N2O},
     "04_vial_index_in_label.csv": {"N2O": N2O},
+    "05_peak_areas.xlsx": {"N2O": N2O},
     "06_field.csv --join 06_gc.csv": {"N2O": N2O},
     "06_field.csv --join 06_gc_same_header.csv": {"N2O": N2O},
     "06_gc.csv --join 06_field.csv": {"N2O": N2O},
@@ -46,7 +47,7 @@ def assert_fluxes(ran, expected):
 @pytest.mark.parametrize("command", EXPECTED)
 def test_each_case_gives_its_fluxes_in_two_runs(command):
     name, *options = command.split()
-    ran = in_two_runs(TABLES / name, *options, **KNOWN, gas="CO2", conc_unit="ppm")
+    ran = in_two_runs(TABLES / name, *options, **KNOWN, gas=next(iter(EXPECTED[command])), conc_unit="ppm")
     assert_fluxes(ran, EXPECTED[command])
     flags = {row["flags"] for row in ran.rows}
     assert flags == {
@@ -91,12 +92,6 @@ def test_one_molar_unit_for_two_gases_is_held_against_air():
         ("N2O", False),
     ] * 3
     assert "CO2=umol/m3" in ran.err
-
-
-def test_peak_areas_are_called_so_and_never_offered():
-    ran = run_flux(TABLES / "05_peak_areas.xlsx", "--height", "20 cm", "--temp", 20)
-    assert "peak areas" in ran.err
-    assert proposed_command(ran)[-4:-2] == ["--conc", "?"]
 
 
 def test_a_join_by_vial_may_be_written_either_way():

@@ -446,7 +446,7 @@ def test_standard_one_is_not_vial_one(flux, tmp_path):
         flux, tmp_path, field, table(header, lambda p, t, c: f"sample,{t // 20 + 4 * (p == 'B') + 1},{c}")
     )
     assert_linear(ran)
-    assert "standards in gc.csv: rows 2-4" in ran.err
+    assert "standards or air in gc.csv: rows 2-4" in ran.err
 
 
 def test_rows_that_list_the_last_vial_first_are_pointed_out(flux):

@@ -16,12 +16,20 @@ def _absent(reason):
     pytest.skip(reason)
 
 
-def lab_file(name):
-    """A real lab's file. Their licences keep them out of this repository."""
-    path = ROOT.parent / "shared" / "labdata" / name
+def _shared(name):
+    """Their licences keep real labs' files out of this repository."""
+    path = ROOT.parent / "shared" / name
     if not path.is_file():
-        _absent(f"needs ../shared/labdata/{name}")
+        _absent(f"needs ../shared/{name}")
     return path
+
+
+def lab_file(name):
+    return _shared(f"labdata/{name}")
+
+
+def gc_file(name):
+    return _shared(f"instruments/gc/{name}")
 
 
 def soffice():

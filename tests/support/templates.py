@@ -1,6 +1,7 @@
 """The committed workbooks, with inputs changed as a user would."""
 
 import io
+from itertools import takewhile
 
 import openpyxl
 
@@ -42,13 +43,13 @@ def named_values(book, name):
     return [cell.value for row in cells for cell in row] if isinstance(cells, tuple) else cells.value
 
 
-def table_below(sheet, first_header):
-    """The rows below that header in column A, by their first cell and by header."""
+def rows_below(sheet, first_header):
+    """The rows below that header in column A, each by header."""
     rows = sheet.iter_rows(values_only=True)
     headers = next(row for row in rows if row[0] == first_header)
-    table = {}
-    for row in rows:
-        if row[0] is None:
-            break
-        table[row[0]] = dict(zip(headers, row, strict=True))
-    return table
+    return [dict(zip(headers, row, strict=True)) for row in takewhile(lambda row: row[0] is not None, rows)]
+
+
+def table_below(sheet, first_header):
+    """The same by their first cell."""
+    return {row[first_header]: row for row in rows_below(sheet, first_header)}

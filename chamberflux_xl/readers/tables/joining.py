@@ -87,7 +87,9 @@ def _matches(
         first, *more = positions[values]
         if not more:
             found[values] = first
-        elif not (other.concentrations and STANDARD.search(_name(list(links), first))):
+        elif not (
+            (other.concentrations or other.with_role("time")) and STANDARD.search(_name(list(links), first))
+        ):
             raise UserError(
                 f"--join {name}: rows {other.row(first)} and {other.row(more[0])} have the same {listed(links)}. "
                 "Keep one, or name a column that tells them apart with --join-on."

@@ -6,6 +6,7 @@ import re
 import openpyxl
 import pytest
 
+from tests.support import gc
 from tests.support.books import build, parts
 from tests.support.command import chamberflux
 from tests.support.libreoffice import convert
@@ -217,3 +218,27 @@ def test_a_format_that_cannot_hold_the_sheets_is_left_alone(calc, tmp_path, exte
         assert "new workbook" not in run(calc)
     assert sheet_names(calc) == SHEETS
     assert [calc.shown(place) for place in ("Data!E13", "Fluxes!G8")] == pytest.approx([422, 22])
+
+
+def test_the_button_goes_from_peak_areas_to_fluxes_and_again(calc, tmp_path):
+    calc.load(
+        gc.write(tmp_path, GC=[gc.LIST_HEADER, *gc.injections()], Calibration=gc.CERTIFIED).read_bytes()
+    )
+    assert "--standards Calibration" in calc.press("fluxes", "GC!B2")
+    options = openpyxl.load_workbook(io.BytesIO(calc.saved()))["Flux options"]
+    rows = {cell.value: cell.row for cell in options["A"]}
+    for option, value in {"--standards": "Calibration", "--height": "20 cm", "--temp": "20"}.items():
+        calc.run(f"cell('Flux options!B{rows[option]}').String = {value!r}")
+    for factor in (1, 2):
+        for row, ppm in enumerate(gc.TANKS.values(), 2):
+            calc.run(f"cell('Calibration!B{row}').Value = {factor * ppm}")
+        assert "Fluxes: 3 of 3" in calc.press("fluxes", "GC!B2")
+        book = values_of(calc.saved())
+        assert [row["LR"] for row in table_below(book["Fluxes"], "id").values()] == pytest.approx(
+            [factor * f for f in gc.FLUXES]
+        )
+        assert book["Vials"]["D9"].value == pytest.approx(factor * 0.335)
+        # The user's own sheet of that name is left alone.
+        assert book["Calibration"]["A2"].value == "Std1"
+        assert sheets_read_by_charts(calc.saved()).count({"Calibration 2"}) == 3
+    assert not any("kept" in name for name in book.sheetnames)
