@@ -11,3 +11,8 @@ def abridged(texts: Sequence[str], most: int) -> str:
 def in_a_row(texts: Sequence[str], last: str = "and") -> str:
     """Such as "a, b and c"."""
     return f" {last} ".join(filter(None, (", ".join(texts[:-1]), *texts[-1:])))
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "one run" or "3 runs"."""
+    return f"one {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -85,7 +85,9 @@ class Options:
         "Default: auto, but none for a curve that you name.",
     )
     drop_standard: tuple[str, ...] = _many(GC, "Leave out a standard: Std2, N2O=Std2 or N2O=row 12.")
-    gc_run: str = _one(GC, "The column that names the GC run, or file for one run a file or sheet.")
+    gc_run: str = _one(
+        GC, "The column that names the GC run, file for a run in each file or sheet, or none for one run."
+    )
     height: str = _one(
         CHAMBER, "Chamber height: a column, a number with its unit, lid + collar, or mean(h1, h2, h3)."
     )

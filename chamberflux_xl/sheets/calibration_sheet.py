@@ -159,9 +159,7 @@ def _details(report: Report, entry: _Entry, response: Response, with_charts: boo
 def _standards(report: Report, entry: _Entry, response: Response) -> Cells:
     """The columns are in the order that the charts expect."""
     run, injections, standards = entry.run, entry.calibrated.injections, response.standards
-    tanks = standards.tanks
-    means = (np.bincount(tanks, standards.areas) / np.bincount(tanks))[tanks]
-    relative = 100 * (standards.areas / np.where(means > 0, means, np.nan) - 1)
+    relative = 100 * standards.area_shares
     areas = digits_for(standards.areas[standards.areas > 0].min(), 4)
     ppm = digits_for(standards.scale.min(), 4)
     columns = [

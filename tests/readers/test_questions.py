@@ -107,7 +107,7 @@ def test_columns_that_disagree_are_asked_about(flux, header, line, option):
             "--height",
         ),
         (with_columns("soil temp (C),oven temp", lambda p, t, c: "12,60"), ["--height", 0.15], "--temp"),
-        (table("plot,time (min),N2O area", lambda p, t, c: f"{p},{t},{c * 2000}"), CHAMBER, "--conc"),
+        (table("plot,time (min),N2O area", lambda p, t, c: f"{p},{t},{c * 2000}"), CHAMBER, "--standards"),
         (table("plot,RT,N2O (ppm)", lambda p, t, c: f"{p},{3 + c / 100},{c}"), CHAMBER, "--times"),
         # Wetlands start high: 5 ppm is not air's 80 umol/m3, whatever the later vials hold.
         (table("plot,time (min),CH4", lambda p, t, c: f"{p},{t},{5 + t * 1.25}"), CHAMBER, "--conc-unit"),

@@ -66,9 +66,9 @@ class Response:
 
     @cached_property
     def deviations(self) -> Floats:
-        """Of each error from the mean of its tank."""
-        tanks = self.standards.tanks
-        return self.errors - (np.bincount(tanks, self.errors) / np.bincount(tanks))[tanks]
+        """Of each error from the mean of its tank. A set's own curve would hide them, and so is not used."""
+        errors = replace(self, correction=FACTOR, set_curves=()).errors if self.set_curves else self.errors
+        return errors - self.standards.of_tank(errors)
 
     @property
     def repeats(self) -> int:

@@ -54,6 +54,16 @@ class Standards:
         """The mean of each."""
         return np.bincount(self.levels, values) / np.bincount(self.levels)
 
+    def of_tank(self, values: Floats) -> Floats:
+        """For each injection, the mean of its tank."""
+        return (np.bincount(self.tanks, values) / np.bincount(self.tanks))[self.tanks]
+
+    @cached_property
+    def area_shares(self) -> Floats:
+        """How far each area is from the mean of its tank. NaN for a tank without peaks."""
+        means = self.of_tank(self.areas)
+        return self.areas / np.where(means > 0, means, np.nan) - 1
+
     def level_name(self, level: int) -> str:
         return "/".join(dict.fromkeys(self.names[self.levels == level]))
 

@@ -7,7 +7,14 @@ import numpy as np
 
 from chamberflux_xl.core.calibration.curves import AUTO, EXPONENTS, PARAMETERS
 from chamberflux_xl.core.calibration.misfits import Misfit, find_misfits
-from chamberflux_xl.core.calibration.response import NO_DRIFT, Method, Response, fit_response
+from chamberflux_xl.core.calibration.response import (
+    FACTOR,
+    NO_DRIFT,
+    SET_CURVES,
+    Method,
+    Response,
+    fit_response,
+)
 from chamberflux_xl.core.calibration.standards import Standards
 from chamberflux_xl.core.checks import Flags, Floats
 
@@ -20,7 +27,11 @@ OF_A_VIAL = frozenset({_ABOVE, _BELOW, _NO_PEAK, _NO_PPM, _TURNED})
 
 # With the slopes this far off on average, or repeats this far apart, a calibration is refused.
 _WORST_SLOPE_ERROR, _WORST_SCATTER = 0.25, 0.25
-_LARGE_SCATTER = 0.05
+_LARGE_SCATTER = 0.03
+# A sensitivity that changes more is that of several runs, unless the user asks for the correction.
+_WORST_DRIFT = 0.2
+# Two standards whose areas per ppm differ more may lie on a bend.
+_PROPORTIONAL = 0.05
 # Between sets, drift is only interpolated. So much of it is a doubt even when corrected.
 _LARGE_DRIFT, _LEAST_DRIFT = 0.03, 0.01
 # A vial of air must not be flagged for its noise, where the lowest standard is air too.
@@ -55,6 +66,9 @@ class Calibration:
         standards, response = self.standards, self.response
         if response is None:
             return self._why_unfitted()
+        if self.seems_several_runs:
+            change = np.ptp(np.nan_to_num(standards.area_shares[standards.ppm > 0]))
+            return f"the area of one and the same standard varies by {percent(change)}"
         for level in np.flatnonzero(np.diff(response.level_areas) <= 0).tolist():
             lower, upper = map(standards.level_name, (level, level + 1))
             return f"{upper} has no larger an area than {lower}, although it holds more"
@@ -70,6 +84,22 @@ class Calibration:
         if response.scatter > _WORST_SCATTER:
             return f"repeats of a standard differ by {percent(response.scatter)}"
         return ""
+
+    @property
+    def seems_several_runs(self) -> bool:
+        response = self.response
+        if response is None:
+            return False
+        drift, is_asked = (
+            response.drift,
+            self.method.drift in (FACTOR, SET_CURVES) and response.correction != NO_DRIFT,
+        )
+        jumps = (
+            drift is not None and drift.exceeds_scatter and abs(drift.size) > _WORST_DRIFT and not is_asked
+        )
+        # The median, since one failed injection is no second run.
+        shares = self.standards.area_shares[self.standards.ppm > 0]
+        return jumps or bool(np.nanmedian(np.abs(shares)) > _WORST_DRIFT / 2)
 
     def _why_unfitted(self) -> str:
         standards, curve = self.standards, self.method.curve
@@ -88,12 +118,15 @@ class Calibration:
 
     @property
     def drift_words(self) -> str:
-        """Nothing, unless it exceeds the scatter."""
-        drift = self.response and self.response.drift
-        if not (self.response and drift and drift.exceeds_scatter):
+        """Nothing, unless it is large enough to be a doubt."""
+        response = self.response
+        if response is None or response.drift is None:
             return ""
-        fate = "not corrected" if self.response.correction == NO_DRIFT else "corrected"
-        return f"the detector drifted by {percent(drift.size)} ({fate})"
+        drift, is_corrected = response.drift, response.correction != NO_DRIFT
+        if abs(drift.size) <= (_LEAST_DRIFT if drift.exceeds_scatter and not is_corrected else _LARGE_DRIFT):
+            return ""
+        verb = "drifted" if drift.exceeds_scatter else "may have drifted"
+        return f"the detector {verb} by {percent(drift.size)} ({'corrected' if is_corrected else 'not corrected'})"
 
     @cached_property
     def doubts(self) -> list[str]:
@@ -101,17 +134,10 @@ class Calibration:
         response = self.response
         if response is None or self.refusal:
             return []
-        found = list(map(self.misfit_words, self.misfits))
-        if response.drift and self.drift_words:
-            bound = _LEAST_DRIFT if response.correction == NO_DRIFT else _LARGE_DRIFT
-            found += [self.drift_words] if abs(response.drift.size) > bound else []
-        if self.standards.level_count == 1:
-            found.append("calibrated with one standard, by a line through zero")
-        if not _is_in_proportion(response):
-            found.append("the standards' areas are far from proportional to their ppm (other tanks?)")
+        found = [*map(self.misfit_words, self.misfits), self.drift_words, _about_levels(response)]
         if response.scatter > _LARGE_SCATTER and not self.misfits:
             found.append(f"repeats of a standard differ by {percent(response.scatter)}")
-        return found
+        return list(filter(None, found))
 
     def read(self, areas: Floats, positions: Floats | None = None) -> Vials:
         """NaN is a lost vial. Without their `positions` in the run, vials count as being in its middle."""
@@ -149,12 +175,18 @@ class Calibration:
         return found
 
 
-def _is_in_proportion(response: Response) -> bool:
-    """Roughly, from the lowest standard to the highest. It is the only check of a line through two."""
+def _about_levels(response: Response) -> str:
+    """Too few standards cannot check their curve, but they can be held against proportion."""
     areas, ppm = response.level_areas, response.standards.by_level(response.standards.ppm)
     logs = np.log([each[(areas > 0) & (ppm > 0)] for each in (areas, ppm)])
     of_areas, of_ppm = logs[:, -1] - logs[:, 0]
-    return bool(EXPONENTS[0] * of_areas <= of_ppm <= EXPONENTS[1] * of_areas)
+    if logs.shape[1] == 1:
+        return "calibrated with one standard, which cannot show a bend"
+    if not EXPONENTS[0] * of_areas <= of_ppm <= EXPONENTS[1] * of_areas:
+        return "the standards' areas are far from proportional to their ppm (other tanks?)"
+    if len(areas) == 2 and abs(change := np.expm1(of_areas - of_ppm)) > _PROPORTIONAL:
+        return f"two standards cannot show a bend, and their areas per ppm differ by {percent(change)}"
+    return ""
 
 
 def calibrate(standard_areas: Floats, standard_ppm: Floats, curve: str = AUTO) -> Calibration:

@@ -39,11 +39,15 @@ class StandardsBook:
 
     def listings_in(self, table: Table) -> list[Listing]:
         """Of a list that has certified values itself."""
-        return (
-            read_listings(table, self.options)
-            if self.beside_samples and has_values_beside_some(table)
-            else []
-        )
+        if not (self.beside_samples and has_values_beside_some(table)):
+            return []
+        listings = read_listings(table, self.options)
+        if len({listing.gas for listing in listings}) < len(listings):
+            raise UserError(
+                f"In {table.origins.sources[0]}, the standards have areas of their own beside the samples'. Leave "
+                "an empty column between the two tables, or give the standards a sheet of their own."
+            )
+        return listings
 
     def standards_in(self, table: Table) -> Flags:
         marks = np.array([bool(name) for name in self.names_in(table)])

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from chamberflux_xl.core.calibration.curves import AUTO, CURVES
+from chamberflux_xl.core.calibration.misfits import LEVELS_THAT_CHECK
 from chamberflux_xl.core.calibration.response import DRIFTS, Method
 from chamberflux_xl.core.calibration.standards import Standards
 from chamberflux_xl.core.calibration.verdict import OF_A_VIAL, Calibration, is_present
@@ -20,6 +21,7 @@ from chamberflux_xl.study.calibration import Calibrated, GcRun, Remark
 from chamberflux_xl.study.groups import Groups, codes
 
 MOST_RUNS = 2_000
+_UNCHECKED = "a tank is left out, and too few remain to show that it was the faulty one"
 
 
 def read_methods(reader: Reader, gases: Sequence[str]) -> list[Method]:
@@ -64,7 +66,11 @@ def calibrated(found: Collected, method: Method, dropped: Flags) -> Calibrated:
         for withholds, remarks in ((True, vials.faults), (False, vials.doubts)):
             for words, marks in remarks.items():
                 remarked[words, withholds].append(rows[marks])
+        if _is_unchecked_after_drop(run, found):
+            remarked[_UNCHECKED, False].append(rows)
         runs.append(run)
+    if found.pooled:
+        remarked[f'one calibration for every "{found.pooled}"', False].append(np.arange(len(ppm)))
     return Calibrated(
         injections,
         ppm,
@@ -75,6 +81,12 @@ def calibrated(found: Collected, method: Method, dropped: Flags) -> Calibrated:
         ],
         found.of_sample,
     )
+
+
+def _is_unchecked_after_drop(run: GcRun, found: Collected) -> bool:
+    standards = run.calibration.standards
+    is_gone = not np.isin(found.injections.certified[run.dropped], standards.ppm).all()
+    return is_gone and standards.level_count < LEVELS_THAT_CHECK and not run.calibration.refusal
 
 
 def _run(found: Collected, rows: Counts, method: Method, dropped: Flags) -> GcRun:

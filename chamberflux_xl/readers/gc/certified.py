@@ -13,6 +13,7 @@ from chamberflux_xl.readers.tables.conc_units import per_gas
 from chamberflux_xl.readers.tables.headers import gas_in
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.units import ConcUnit, conc_unit_in
+from chamberflux_xl.wording import abridged
 
 _PPM = ConcUnit("ppm", 1.0, "ratio")
 # Without a stated unit, values are ppm if the lowest is no more than this many times air's, or the highest less.
@@ -33,7 +34,10 @@ def in_ppm(reader: Reader, listing: Listing, gas: str) -> Floats:
     if not (given or listing.unit):
         _check_like_ppm(reader, listing, gas)
     assumed = "" if given or listing.unit else ", judged from their size"
-    reader.account[f"standards of {gas}"] = f"{where.sheet or where.file}, in {unit.name}{assumed}"
+    listings = of_gas(reader.standards.listings, gas) if reader.standards else []
+    sources = dict.fromkeys(each.table.origins.sources[0] for each in (*listings, listing))
+    names = list(dict.fromkeys(source.sheet or source.file for source in sources))
+    reader.account[f"standards of {gas}"] = f"{abridged(names, 6)}, in {unit.name}{assumed}"
     return listing.values * unit.factor
 
 

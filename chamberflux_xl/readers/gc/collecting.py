@@ -9,7 +9,8 @@ from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.book import StandardsBook
 from chamberflux_xl.readers.gc.certified import certified_by_name, in_ppm, of_gas
-from chamberflux_xl.readers.gc.runs import positions_across, positions_within, runs_across, runs_within
+from chamberflux_xl.readers.gc.positions import positions_across, positions_within
+from chamberflux_xl.readers.gc.runs import runs_across, runs_within
 from chamberflux_xl.readers.gc.standards import Listing
 from chamberflux_xl.readers.tables.headers import NAME_ROLES, gas_in
 from chamberflux_xl.readers.tables.marks import matching
@@ -24,7 +25,8 @@ from chamberflux_xl.study.calibration import Injections
 class Collected:
     """`tanks` has the name of each standard, and `marked` the injections that the lab has excluded.
 
-    `of_sample` has each sample's injection, or −1. `instrument` is the header of the instrument's own ppm.
+    `of_sample` has each sample's injection, or −1. `instrument` is the header of the instrument's own ppm,
+    and `pooled` that of a column whose several values were taken for one run.
     """
 
     injections: Injections
@@ -32,6 +34,7 @@ class Collected:
     marked: Flags
     of_sample: Counts
     instrument: str
+    pooled: str
 
 
 def rows_of_gas(vials: Listed, gas: str) -> Counts:
@@ -50,11 +53,14 @@ def collect(reader: Reader, book: StandardsBook, vials: Listed, gas: str) -> Col
     apart = [each for each in of_gas(book.listings, gas) if each.areas is not None and len(each.rows)]
     if (within := ~np.isnan(certified[rows])).any():
         apart = []
-        runs = runs_within(reader, table, ~np.isnan(certified))[rows]
+        found = runs_within(reader, table, ~np.isnan(certified))
+        runs = found.vials[rows]
         positions: Floats | None = positions_within(table, rows, runs, reader.options)
     elif apart:
-        ours, theirs = runs_across(reader, vials, [each.table for each in apart])
-        runs = np.concatenate([ours[rows], *(own[e.rows] for own, e in zip(theirs, apart, strict=True))])
+        found = runs_across(reader, vials, rows, [each.table for each in apart])
+        runs = np.concatenate(
+            [found.vials[rows], *(own[e.rows] for own, e in zip(found.standards, apart, strict=True))]
+        )
         positions = positions_across((table, rows), [(e.table, e.rows) for e in apart], runs, reader.options)
     else:
         return None
@@ -75,14 +81,19 @@ def collect(reader: Reader, book: StandardsBook, vials: Listed, gas: str) -> Col
     whole |= {"runs": runs, "positions": np.full(len(runs), np.nan) if positions is None else positions}
     numbers = np.full(len(table) + 1, -1)
     numbers[rows] = np.arange(len(rows))
+    all_tanks = np.concatenate([np.where(within, tanks[rows], ""), *(part.names for part in parts[1:])])
+    tables = [(table, rows), *((each.table, each.rows) for each in apart)]
+    marked = np.concatenate([_marked(reader, each, gas)[own] for each, own in tables])
+    for listing in of_gas(book.certificates, gas):
+        names = np.array(listing.names, dtype=object)[_marked(reader, listing.table, gas)[listing.rows]]
+        marked |= np.isin(all_tanks, names)
     return Collected(
         Injections(**whole),
-        np.concatenate([np.where(within, tanks[rows], ""), *(part.names for part in parts[1:])]),
-        np.concatenate(
-            [_marked(reader, t, gas)[own] for t, own in [(table, rows), *((e.table, e.rows) for e in apart)]]
-        ),
+        all_tanks,
+        marked,
         numbers[vials.rows],
         instrument.name if instrument else "",
+        found.pooled,
     )
 
 

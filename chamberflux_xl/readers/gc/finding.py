@@ -34,7 +34,7 @@ def find_standards(inquiry: Inquiry, sources: Sources) -> tuple[StandardsBook | 
     # What is said of their dates is no part of the account of the samples.
     aside = Inquiry(options)
     tables = [merge_date(aside, table) for table in apart]
-    tables = dated(aside, tables) if len({table.origins.sources[0] for table in tables}) > 1 else tables
+    tables = dated(aside, tables) if len(tables) > 1 else tables
     book = StandardsBook(tables, len(apart) < len(found), options) if found else None
     return book, sources.seen_through(partial(_view, apart, options))
 
@@ -48,8 +48,9 @@ def _view(standards: list[Table], options: Options, tables: list[Table]) -> list
 def _named(inquiry: Inquiry, sources: Sources, name: str) -> list[Table]:
     sheets = [(each, sheet) for each in sources.documents for sheet in _fitting(each, name)]
     if not sheets:
-        document = sources.other(inquiry, name, "--standards")
-        sheets = [(document, sheet) for sheet in _of_file(document, name)]
+        for file in sources.files_like(name):
+            document = sources.other(inquiry, file, "--standards")
+            sheets += [(document, sheet) for sheet in _of_file(document, file)]
     with naming(f"--standards {name}"):
         tables = [table for document, sheet in sheets for table in document.tables(sheet)]
         if found := [t for t in tables if is_table_of_standards(t) or has_values_beside_some(t)]:
@@ -81,7 +82,9 @@ def _likely_sheets(document: Document) -> Iterator[str]:
     for sheet in document.sheets:
         with suppress(UserError):
             tables = document.tables(sheet)
-            if not are_results(tables) and any(looks_like_standards(sheet, table) for table in tables):
+            if not are_results(tables) and any(
+                looks_like_standards(sheet, t) or has_values_beside_some(t) for t in tables
+            ):
                 yield sheet
 
 

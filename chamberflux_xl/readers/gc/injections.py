@@ -37,18 +37,17 @@ def _names_in(table: Table, column: Column, spelled: dict[str, str]) -> list[str
     names = {
         text: name
         for text, name in within.items()
-        if name
-        and (texts[text] in spelled or STANDARD.search(text) or not (stands_alone or _is_slight(name)))
+        if name and (texts[text] in spelled or STANDARD.search(text) or not (stands_alone or is_slight(name)))
     }
     found = [names.get(text, "") for text in column.texts]
     # Standard 1 is not vial 1, and standard A not plot A.
-    for row in (row for row, name in enumerate(found) if name and _is_slight(name)):
+    for row in (row for row, name in enumerate(found) if name and is_slight(name)):
         if not any(STANDARD.search(str(each.cells[row])) for each in table.columns):
             found[row] = ""
     return found
 
 
-def _is_slight(name: str) -> bool:
+def is_slight(name: str) -> bool:
     return len(name) < 2 or name.replace(".", "").isdigit()
 
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.peaks import could_be_area, named_areas, peak_areas
-from chamberflux_xl.readers.gc.standards import is_table_of_standards
+from chamberflux_xl.readers.gc.standards import has_values_beside_some, is_table_of_standards
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.table import Column, Table, listed
 from chamberflux_xl.readers.tables.units import conc_unit_in
 
 _FORM = "the sheet or file with their certified ppm"
+_FEW = 0.4
 _STANDARD_WORDS = ("standard", "std", "calib", "tank")
 
 
@@ -27,22 +28,32 @@ def check_areas(inquiry: Inquiry, tables: list[Table]) -> None:
     named = [column for table in tables for name in options.conc for column in table.find_all(name)]
     if areas := [column for column in named if could_be_area(column) and not conc_unit_in(column.header)]:
         raise Ask(about_standards(areas))
-    has_concentrations = named or any(table.concentrations for table in tables)
+    has_concentrations = named or any(table.concentrations and not _ppm_are_few(table) for table in tables)
     if not has_concentrations and (areas := [column for table in tables for column in peak_areas(table)]):
         raise Ask(about_standards(areas))
 
 
+def _ppm_are_few(table: Table) -> bool:
+    """Then they are those of the standards among the areas."""
+    return bool(peak_areas(table)) and has_values_beside_some(table, _FEW)
+
+
 def about_standards(areas: Sequence[Column]) -> Question:
     """The areas are never offered as ppm: their fluxes would be thousands of times too high."""
-    evidence = f"{listed(areas)} seems to hold peak areas, which need your standards to become ppm."
+    areas = list({column.header: column for column in areas}.values())
+    evidence = f"There seem to be peak areas in {listed(areas)}. They need your standards to become ppm."
     return Question(
         "standards", evidence, form=_FORM, trial={"peak_area": [column.header for column in areas]}
     )
 
 
 def with_sheet(question: Question, sheets: Sequence[str]) -> Question:
-    if len(sheets) != 1:
-        return replace(question, choices=sheets)
+    if not sheets:
+        return question
+    if len(sheets) > 1:
+        return replace(
+            question, evidence=f"{question.evidence} Name each sheet that has some.", choices=sheets
+        )
     evidence = f"{question.evidence} The standards seem to be on the sheet {sheets[0]}."
     return replace(question, evidence=evidence, form="", proposed={"standards": list(sheets)})
 
@@ -59,3 +70,8 @@ def looks_like_standards(sheet: str, table: Table) -> bool:
     texts = " ".join([sheet, *table.titles, *(c.name for c in table.columns), *table.columns[0].texts[:5]])
     is_short = len(table.columns) <= 7 and any(map(could_be_area, table.columns))
     return is_short or any(word in texts.casefold() for word in _STANDARD_WORDS)
+
+
+def are_standards_for(table: Table, vials: Table) -> bool:
+    """Of two tables on one sheet. The standards' ppm must never pass for those of the vials beside them."""
+    return looks_like_standards("", table) and not is_table_of_standards(vials) and bool(peak_areas(vials))

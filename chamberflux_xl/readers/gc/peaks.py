@@ -17,7 +17,7 @@ _OF_A_PEAK = frozenset(
     "peak peakarea peakflache peakflaeche counts count pa mv uv fid ecd tcd gc signal".split()
 )
 _BESIDE_AN_AREA = _OF_A_PEAK | set(f"{_AREA_WORDS} raw of s sec min t u au mean sample value".split())
-_OF_A_REPORT = "rt retention rettime peak injection inj compound"
+_OF_A_REPORT = "rt retention rettime peak ret injection inj compound component"
 _MOSTLY_DISTINCT = 0.75
 
 
@@ -32,6 +32,13 @@ def names_a_peak(column: Column) -> bool:
 def could_be_area(column: Column) -> bool:
     found = column.meaning
     return names_a_peak(column) or (found.has(_AREA_WORDS) and set(found.words) <= _BESIDE_AN_AREA)
+
+
+def describes_a_peak(column: Column) -> bool:
+    """Its retention time, height or width, which say nothing of a chamber."""
+    found = column.meaning
+    is_size = found.has("height width") and bool(found.gas or found.has("peak pa mv uv min"))
+    return found.has("rt retention ret rettime") or is_size
 
 
 def is_of_peaks(table: Table, column: Column) -> bool:
@@ -77,11 +84,26 @@ def named_areas(table: Table, options: Options) -> dict[Column, str]:
     return found
 
 
+def _gas_to_the_left(table: Table, areas: Column) -> str:
+    """Some instruments repeat Component, Retention and Area for each gas."""
+    at = table.columns.index(areas)
+    for column in reversed(table.columns[max(at - 3, 0) : at]):
+        gases = {gas_in(text) for text in set(column.texts) if text}
+        if len(gases) == 1 and all(gases):
+            return gases.pop()
+    return ""
+
+
 def with_areas_marked(table: Table, options: Options) -> Table:
     """The instrument's own ppm of the same gas then count as no concentration."""
     areas = named_areas(table, options) if options.peak_area else dict.fromkeys(peak_areas(table), "")
     if not options.peak_area:
         areas |= {c: "" for name in options.conc for c in table.find_all(name) if could_be_area(c)}
+    if len(areas) > 1:
+        areas = {column: gas or _gas_to_the_left(table, column) for column, gas in areas.items()}
+        # Beside those of our gases, a peak without a gas is of something else, such as air.
+        if not options.peak_area and any(areas.values()):
+            areas = {column: gas for column, gas in areas.items() if gas or column.meaning.gas}
     marked = {
         column: replace(column, holds=AREAS, extra=column.extra if column.meaning.gas else gas)
         for column, gas in areas.items()

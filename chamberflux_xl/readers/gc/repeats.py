@@ -6,16 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chamberflux_xl.core.calibration.response import NO_DRIFT
 from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.variance import pooled_cv
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.collecting import rows_of_gas
-from chamberflux_xl.readers.gc.runs import as_labels, date_column, run_column
+from chamberflux_xl.readers.gc.run_columns import as_labels, date_column, run_column
 from chamberflux_xl.readers.tables.headers import NAME_ROLES, STANDARD, spelling
 from chamberflux_xl.readers.tables.numbers import decimal_mark, read_numbers
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.table import Table
 from chamberflux_xl.study.calibration import Calibrated, Precision
+from chamberflux_xl.study.groups import codes
 from chamberflux_xl.study.samples import GasSeries, in_air
 
 _AMBIENT = re.compile(r"(?<![a-z])(air|amb|ambient|atm|atmosphere|background|luft)(?![a-z])", re.IGNORECASE)
@@ -29,6 +31,8 @@ _LEAST_REPEATS = 2
 # Vials further than this from air, or from each other, are not of one gas.
 _ALIKE = 1.5
 _WORST_CV_PCT = 50.0
+# A vial is named if the CV is this many times smaller without it.
+_DOMINANT = 2.5
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class _Vial:
     kind: str
     occasion: str
     value: float
+    place: str
 
 
 def with_precision(reader: Reader, series: GasSeries, spare: Flags, ambient: Flags) -> GasSeries:
@@ -65,13 +70,32 @@ def _find_precision(reader: Reader, series: GasSeries, spare: Flags, ambient: Fl
         counts = Counter(vial.occasion for vial in kinds[kind])
         repeated = [vial for vial in kinds[kind] if counts[vial.occasion] > 1]
         if len(kinds[kind]) - len(counts) >= _LEAST_REPEATS:
+            reader.notices += _about_outlier(series.gas, repeated) if kind == _AIR else []
             return _precision(kind, repeated, series)
     return None
 
 
+def _cv(vials: list[_Vial]) -> float:
+    return pooled_cv(np.array([vial.value for vial in vials]), codes(vial.occasion for vial in vials))
+
+
+def _about_outlier(gas: str, vials: list[_Vial]) -> list[str]:
+    """It is kept, as a standard would be."""
+    usual = np.median([vial.value for vial in vials])
+    worst = max(vials, key=lambda vial: abs(vial.value - usual))
+    others = [vial for vial in vials if vial is not worst]
+    if len(others) - len({vial.occasion for vial in others}) <= _LEAST_REPEATS or _DOMINANT * _cv(
+        others
+    ) > _cv(vials):
+        return []
+    return [
+        f"{gas}: the ambient vial in row {worst.place} is far from the others. The CV is {_cv(vials):.2g} % with it, "
+        f"and {_cv(others):.2g} % without. If it is faulty, empty its cell, or give --cv {gas}={_cv(others):.2g}."
+    ]
+
+
 def _precision(kind: str, vials: list[_Vial], series: GasSeries) -> Precision | None:
-    values = np.array([vial.value for vial in vials])
-    cv = pooled_cv(values, np.unique([vial.occasion for vial in vials], return_inverse=True)[1])
+    values, cv = [vial.value for vial in vials], _cv(vials)
     level = float(f"{np.median(values) / series.lab_factor:.3g}")
     standard = kind if series.calibrated else f"near {level:g} {series.lab_unit}"
     what = _AIR if kind == _AIR else f"injections of the standard {standard}"
@@ -80,13 +104,28 @@ def _precision(kind: str, vials: list[_Vial], series: GasSeries) -> Precision | 
 
 
 def _standards(calibrated: Calibrated) -> list[_Vial]:
-    certified, ppm = calibrated.injections.certified, calibrated.ppm
-    return [
-        _Vial(f"of {certified[at]:g} ppm", run.name, ppm[at])
-        for run in calibrated.runs
-        for at in run.standards.tolist()
-        if certified[at] > 0 and ppm[at] > 0
-    ]
+    found = []
+    for run in calibrated.runs:
+        response = run.calibration.response
+        if response is None or run.calibration.refusal or not len(run.others):
+            continue
+        standards = response.standards
+        # Where each set has its own factor, that takes up all the scatter of a standard that stands alone.
+        has_own_factor = (
+            response.correction != NO_DRIFT and response.drift and len(response.drift.factors) > 2
+        )
+        is_alone = (np.bincount(standards.sets)[standards.sets] == 1) & bool(has_own_factor)
+        read = standards.ppm * (1 + standards.of_tank(response.errors) + response.deviations)
+        found += [
+            _Vial(
+                f"of {standards.ppm[at]:g} ppm",
+                run.name,
+                read[at],
+                "",
+            )
+            for at in np.flatnonzero((read > 0) & ~is_alone)
+        ]
+    return found
 
 
 def _only_in_list(reader: Reader, series: GasSeries) -> list[_Vial]:
@@ -124,8 +163,13 @@ def _vials(reader: Reader, table: Table, rows: Counts, values: Floats, ambient: 
         as_labels(c, reader.options) for c in (run_column(table), date_column(table, reader.options)) if c
     ]
     return [
-        _Vial(kind, str([table.origins.source_of[row], *(each[row] for each in by_run)]), values[row])
-        for row, kind in zip(rows.tolist(), _by_place_in_set(kinds, rows, values[rows], table), strict=True)
+        _Vial(kind, str([table.origins.source_of[row], *(each[row] for each in by_run)]), values[row], place)
+        for row, kind, place in zip(
+            rows.tolist(),
+            _by_place_in_set(kinds, rows, values[rows], table),
+            table.origins.places(rows),
+            strict=True,
+        )
         if kind
     ]
 

@@ -1,24 +1,24 @@
-"""The gases that have standards: their areas as a series of ppm, or the instrument's ppm held against them."""
+"""The gases that are given as peak areas, calibrated, with all that is to be said of it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.book import StandardsBook
 from chamberflux_xl.readers.gc.calibrating import asked_to_drop, calibrated, read_methods
 from chamberflux_xl.readers.gc.collecting import Collected, collect
+from chamberflux_xl.readers.gc.injections import is_slight
 from chamberflux_xl.readers.gc.notes import account_of, disagreement, notes_on
 from chamberflux_xl.readers.gc.offers import about_standards
-from chamberflux_xl.readers.options import UNKNOWN
-from chamberflux_xl.readers.questions import Ask, Question
+from chamberflux_xl.readers.gc.peaks import describes_a_peak
+from chamberflux_xl.readers.gc.run_columns import ONE_RUN
+from chamberflux_xl.readers.questions import Ask
 from chamberflux_xl.readers.tables.conc_units import Measured, for_other_gases
 from chamberflux_xl.readers.tables.headers import standards_among
 from chamberflux_xl.readers.tables.reader import Reader
-from chamberflux_xl.readers.tables.table import AREAS, INSTRUMENT_PPM, Column, listed
-from chamberflux_xl.readers.tables.units import conc_unit_in
+from chamberflux_xl.readers.tables.table import INSTRUMENT_PPM
 from chamberflux_xl.study.calibration import Calibrated, Remark
 from chamberflux_xl.wording import abridged, in_a_row
 
@@ -38,7 +38,9 @@ def calibrate_gases(reader: Reader, found: Sequence[Measured]) -> dict[str, Cali
         raise UserError(
             f"The standards name no gas, and there are {in_a_row(gases)}. Put it into their headers."
         )
-    reader.measured.update(column for column in reader.table.columns if column.holds == INSTRUMENT_PPM)
+    reader.measured.update(
+        c for c in reader.table.columns if c.holds == INSTRUMENT_PPM or describes_a_peak(c)
+    )
     collected = {each.gas: _collected(reader, book, each) for each in found}
     dropped = {gas: own.marked.copy() for gas, own in collected.items()}
     for rule in reader.take("drop_standard"):
@@ -72,6 +74,8 @@ def _collected(reader: Reader, book: StandardsBook, measured: Measured) -> Colle
         )
     names = list(dict.fromkeys(name for listing in book.certificates for name in listing.names if name))
     named = f"no injection of {gas} is called {abridged(names, 8)}" if names else "they have no names"
+    if any(map(is_slight, names)):
+        named += ' (a bare number or letter counts only in a row that also says "std")'
     raise UserError(
         f"The standards have no areas, and {named}. Give them the names that they have in "
         f"{vials.table.origins.names[0]}, or put their areas beside them."
@@ -86,13 +90,18 @@ def _about_list(gas: str, found: Collected, result: Calibrated) -> list[str]:
             f'{gas}: the instrument\'s own ppm in "{found.instrument}" disagree with the standards, by which they '
             f"are {words}. They are not used."
         )
+    if found.pooled:
+        notes.append(
+            f'The standards have no "{found.pooled}", so one curve serves for all. If there were several GC runs, '
+            f"give each standard its run or date. If there was one, give --gc-run {ONE_RUN}."
+        )
     others = injections.names[found.tanks == ""].tolist()
     if unknown := sorted(standards_among(others)):
         notes.append(f"Not used as standards, since they have no certified value: {abridged(unknown, 8)}.")
     lost = injections.places[(injections.certified > 0) & np.isnan(injections.areas)].tolist()
     if lost:
         notes.append(
-            f"{gas}: the standards in rows {abridged(lost, 12)} have no area that is a number, and are left out."
+            f"{gas}: a standard without a number for its area is left out, in row {abridged(lost, 12)}."
         )
     return notes
 
@@ -103,43 +112,3 @@ def of_samples(result: Calibrated) -> list[Remark]:
         replace(each, rows=np.flatnonzero(np.isin(result.of_sample, each.rows))) for each in result.remarks
     )
     return [remark for remark in found if len(remark.rows)]
-
-
-def check_has_areas(reader: Reader) -> None:
-    """Standards with areas are of use only for samples with areas, whose header may not say so."""
-    book, table = reader.standards, reader.table
-    if book is None or any(column.holds == AREAS for column in table.columns):
-        return
-    if book.certificates and any(
-        conc_unit_in(c.header) or table.with_role("unit") for c in table.concentrations
-    ):
-        return
-    unitless = [column.name for column in table.concentrations if not conc_unit_in(column.header)]
-    evidence = (
-        f"There are standards, but no column of peak areas was recognised among {listed(table.columns)}."
-    )
-    if unitless and len(unitless) == len(table.concentrations) and not book.certificates:
-        evidence += f" They may be {listed(table.concentrations)}."
-        raise Ask(Question("peak_area", evidence, proposed={"peak_area": unitless}))
-    if not (book.certificates and reader.options.conc_unit):
-        others = {"conc_unit": "if they are concentrations"} if unitless and book.certificates else {}
-        raise Ask(Question("peak_area", evidence, unitless, "their column", others=others))
-
-
-def about_gas_of_areas(reader: Reader, columns: list[Column]) -> Question:
-    """The size of an area says nothing of its gas, but the standards may."""
-    unnamed = [column for column in columns if not column.meaning.gas]
-    listings = reader.standards.listings if reader.standards else []
-    gases = list(dict.fromkeys(listing.gas for listing in listings if listing.gas))
-    evidence, gas = f"{listed(unnamed)} does not name its gas.", UNKNOWN
-    if len(gases) == len(unnamed) == 1:
-        evidence, gas = f"{evidence} The standards are of {gases[0]}.", gases[0]
-    elif values := [value for listing in listings for value in listing.values.tolist() if value > 0]:
-        evidence += f" Its standards go from {min(values):g} to {max(values):g}."
-    if len(reader.table.concentrations) == 1:
-        return Question(
-            "gas", evidence, list(GASES), proposed={"gas": [gas]}, trial={"gas": (gases or ["N2O"])[:1]}
-        )
-    form = f"each column with its gas, such as N2O={unnamed[0].name}"
-    proposed = {} if gas == UNKNOWN else {"peak_area": [f"{gas}={unnamed[0].name}"]}
-    return Question("peak_area", evidence, form=form, proposed=proposed)

@@ -10,6 +10,7 @@ from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.peaks import could_be_area, named_areas
 from chamberflux_xl.readers.options import Options
+from chamberflux_xl.readers.tables.dates import date_in
 from chamberflux_xl.readers.tables.header_rows import is_numeric
 from chamberflux_xl.readers.tables.headers import NAME_ROLES, gas_in
 from chamberflux_xl.readers.tables.numbers import decimal_mark, read_numbers
@@ -63,14 +64,14 @@ def _repeats_times(table: Table) -> bool:
     return any(len(set(column.cells)) < len(table) / 2 for column in table.with_role("time"))
 
 
-def has_values_beside_some(table: Table) -> bool:
+def has_values_beside_some(table: Table, most: float = 2 / 3) -> bool:
     """Whether it is a list of all injections, in which only the standards have a ppm."""
     areas, values = list(filter(could_be_area, table.columns)), _certified(value_columns(table))
     if not (areas and values):
         return False
     filled = (np.any([list(map(is_numeric, c.cells)) for c in each], axis=0) for each in (areas, values))
     has_area, has_value = filled
-    return bool(np.mean(has_value[has_area]) < 2 / 3) if has_area.any() else False
+    return bool(np.mean(has_value[has_area]) < most) if has_area.any() else False
 
 
 def _certified(columns: list[Column]) -> list[Column]:
@@ -104,7 +105,7 @@ def _listings(table: Table, options: Options) -> Iterator[Listing]:
             for name, rows in _rows_by_gas(table, gas or (areas[of_areas] if of_areas else "")).items():
                 rows = rows[~np.isnan(certified[rows])]
                 yield Listing(
-                    table,
+                    _dated_by(table, of_areas),
                     rows,
                     name,
                     [names[row] for row in rows.tolist()],
@@ -112,6 +113,12 @@ def _listings(table: Table, options: Options) -> Iterator[Listing]:
                     _unit(table, column, rows),
                     None if measured is None else measured[rows],
                 )
+
+
+def _dated_by(table: Table, areas: Column | None) -> Table:
+    """There may be a column of areas for each date."""
+    date = date_in(areas.header) if areas and not table.with_role("date") else ""
+    return table.with_columns(Column("date", [date] * len(table), added=True)) if date else table
 
 
 def _only(columns: list[Column], table: Table) -> Column:

@@ -8,8 +8,7 @@ from typing import Any
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.files.grid import Grid, filled_width, has_content, without_garbage_collection
 from chamberflux_xl.readers.files.limits import TooLarge
-from chamberflux_xl.readers.gc.offers import looks_like_standards
-from chamberflux_xl.readers.gc.peaks import peak_areas
+from chamberflux_xl.readers.gc.offers import are_standards_for
 from chamberflux_xl.readers.tables.dates import date_in
 from chamberflux_xl.readers.tables.finding import find_header, table_at, top_rows
 from chamberflux_xl.readers.tables.header_rows import cleaned, heads_numbers, is_numeric, read_header
@@ -169,7 +168,7 @@ def _stands_apart(table: Table, first: Table) -> bool:
         for twin in first.find_all(column.name)[:1]:
             if not (same_rows and twin.cells == column.cells):
                 return True
-    if 1 < len(table) < len(first) and peak_areas(first) and looks_like_standards("", table):
+    if not same_rows and (are_standards_for(table, first) or are_standards_for(first, table)):
         return True
     is_short = rows[-1] - rows[0] < 2 * len(rows) <= len(first)
     is_whole = bool(first.concentrations and first.with_role("time"))

@@ -7,6 +7,7 @@ import numpy as np
 from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.core.units import PRESSURE_RANGE_KPA, STANDARD_PRESSURE_KPA, TEMPERATURE_RANGE_C
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.gc.peaks import describes_a_peak
 from chamberflux_xl.readers.options import UNKNOWN
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables import units
@@ -161,7 +162,10 @@ def size_columns(table: Table) -> list[Column]:
     return [
         c
         for c in columns
-        if c.meaning.has(words) and not c.meaning.has(_NOT_THE_CHAMBER) and not c.meaning.gas
+        if c.meaning.has(words)
+        and not c.meaning.has(_NOT_THE_CHAMBER)
+        and not c.meaning.gas
+        and not describes_a_peak(c)
     ]
 
 

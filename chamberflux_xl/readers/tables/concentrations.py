@@ -7,13 +7,9 @@ import numpy as np
 from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.gc.area_questions import about_gas_of_areas, check_has_areas
 from chamberflux_xl.readers.gc.offers import about_standards
-from chamberflux_xl.readers.gc.series import (
-    about_gas_of_areas,
-    calibrate_gases,
-    check_has_areas,
-    of_samples,
-)
+from chamberflux_xl.readers.gc.series import calibrate_gases, of_samples
 from chamberflux_xl.readers.options import UNKNOWN
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.conc_units import Measured, gas_option, like_air, read_units

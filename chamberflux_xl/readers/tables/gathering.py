@@ -1,7 +1,9 @@
 """One long table of all samples, from every sheet and file, with what is joined to them."""
 
+from collections.abc import Iterator
+
 from chamberflux_xl.readers.gc.book import StandardsBook, as_list
-from chamberflux_xl.readers.gc.offers import check_areas
+from chamberflux_xl.readers.gc.offers import are_standards_for, check_areas
 from chamberflux_xl.readers.gc.peaks import with_areas_marked
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Question
@@ -20,6 +22,7 @@ from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.readers.tables.splitting import has_labels, split_labels
 from chamberflux_xl.readers.tables.stacking import stacked, with_sources
 from chamberflux_xl.readers.tables.table import Table, listed
+from chamberflux_xl.wording import in_a_row
 
 # By the option that would be asked for: what is missing, and the roles of the columns that would supply it.
 _SUPPLIES = {
@@ -55,12 +58,16 @@ def gather(inquiry: Inquiry, sources: Sources, standards: StandardsBook | None) 
 
 def _of_sheet(inquiry: Inquiry, tables: list[Table], has_siblings: bool) -> list[Table]:
     """Its tables of samples. Another table is joined to them if it completes them, and else reported."""
-    main = max(tables, key=lambda table: (table.has_times, bool(table.concentrations)))
+    standards = [table for table in tables if any(are_standards_for(table, other) for other in tables)]
+    main = max(
+        tables, key=lambda table: (table not in standards, table.has_times, bool(table.concentrations))
+    )
     with_samples = dict.fromkeys(t for t in tables if t is main or _holds_more_samples(t, main))
     parts = [shaped(inquiry, table, has_siblings or len(with_samples) > 1) for table in with_samples]
     for other in (table for table in tables if table not in with_samples):
         name = f"the table of {listed(other.columns[:3])} in rows {other.origins.spans(other.records, 3)}"
         completes = any(other.with_role(role) and not main.with_role(role) for role in _JOINED_ROLES)
+        completes = completes and other not in standards
         if completes and shared_columns(main, other) and not (other.concentrations and main.concentrations):
             parts = [join(inquiry, part, other, name) for part in parts]
         else:
@@ -70,7 +77,7 @@ def _of_sheet(inquiry: Inquiry, tables: list[Table], has_siblings: bool) -> list
 
 
 def _holds_more_samples(table: Table, main: Table) -> bool:
-    headers = {key(column.header) for column in main.columns}
+    headers = _headers(main)
     shared = sum(key(column.header) in headers for column in table.columns)
     if shared == len(table.columns):
         return True
@@ -123,18 +130,31 @@ def offer_other_sheets(inquiry: Inquiry, sources: Sources, table: Table) -> None
     for what, roles in (supply for option, supply in _SUPPLIES.items() if option in asked):
         if table.with_role(*roles):
             continue
-        for sheet, spare in sources.spare(inquiry, table.origins.sources):
-            other = spare if spare.concentrations else with_areas_marked(spare, inquiry.options)
-            is_linked = likely_links(table, other) and (
-                what not in ("times", "concentrations") or lists_vials(table, other)
+        found = dict(_suppliers(inquiry, sources, table, what, roles))
+        if found:
+            # Each run of the instrument may have a sheet of its own.
+            sheets = list(found)[: None if roles == ("conc",) else 1]
+            sheets = [s for s in sheets if _headers(found[s]) == _headers(found[sheets[0]])]
+            columns, where = found[sheets[0]].with_role(*roles), in_a_row(sheets)
+            evidence = (
+                f"The {columns[0].holds or what} seem to be on the sheet {where}, in {listed(columns)}."
             )
-            if other.with_role(*roles) and is_linked:
-                columns = other.with_role(*roles)
-                evidence = (
-                    f"The {columns[0].holds or what} seem to be on the sheet {sheet}, in {listed(columns)}."
-                )
-                # The other questions may go with it, and come again if they do not.
-                inquiry.questions[:] = [
-                    Question("join", evidence, proposed={"join": [*inquiry.options.join, sheet]})
-                ]
-                return
+            # The other questions may go with it, and come again if they do not.
+            inquiry.questions[:] = [
+                Question("join", evidence, proposed={"join": [*inquiry.options.join, *sheets]})
+            ]
+            return
+
+
+def _suppliers(
+    inquiry: Inquiry, sources: Sources, table: Table, what: str, roles: tuple[str, ...]
+) -> Iterator[tuple[str, Table]]:
+    for sheet, spare in sources.spare(inquiry, table.origins.sources):
+        other = spare if spare.concentrations else with_areas_marked(spare, inquiry.options)
+        fits = what not in ("times", "concentrations") or lists_vials(table, other)
+        if other.with_role(*roles) and fits and likely_links(table, other):
+            yield sheet, other
+
+
+def _headers(table: Table) -> set[str]:
+    return {key(column.header) for column in table.columns}

@@ -151,10 +151,14 @@ def gas_in(text: str) -> str:
     return found[0] if len(found) == 1 else ""
 
 
+def without_gases(text: str) -> str:
+    return re.sub("|".join(_GASES.values()), " ", plain(text))
+
+
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning:
     gas, text = gas_in(header), plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header))
-    words = tuple(_WORD.findall(re.sub("|".join(_GASES.values()), " ", text)))
+    words = tuple(_WORD.findall(without_gases(text)))
     role = _role(gas, frozenset(words))
     return Meaning(gas, words, "" if role == "conc" and _PER_AREA.search(text) else role)
 

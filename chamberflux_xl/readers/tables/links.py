@@ -3,6 +3,7 @@
 import re
 
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.gc.peaks import describes_a_peak, names_a_peak
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.options import Options, word
 from chamberflux_xl.readers.questions import Ask, Question
@@ -43,7 +44,8 @@ def find_links(inquiry: Inquiry, table: Table, other: Table, name: str) -> Links
 
 def shared_columns(table: Table, other: Table) -> Links:
     """The naming columns that both have."""
-    ours = {key(c.name): c for c in table.columns if not c.unnamed and key(c.name) not in _FREE_TEXT}
+    named = (c for c in table.columns if not (c.unnamed or names_a_peak(c) or describes_a_peak(c)))
+    ours = {key(c.name): c for c in named if key(c.name) not in _FREE_TEXT}
     roles = (*_KEY_ROLES, "time") if lists_vials(table, other) else _KEY_ROLES
     links = {column: ours[key(column.name)] for column in other.with_role(*roles) if key(column.name) in ours}
     for role in ("plot", "date"):

@@ -6,6 +6,7 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.readers.files import limits
+from chamberflux_xl.readers.gc.peaks import describes_a_peak
 from chamberflux_xl.readers.options import UNKNOWN
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.headers import NAME_ROLES
@@ -79,6 +80,7 @@ class Search:
         """After a question, the step that would have used a measurement has not."""
         reader = self.reader
         columns = [c for c in reader.table.columns if c not in reader.measured and WHOLE not in c.name]
+        columns = [column for column in columns if not describes_a_peak(column)]
         if reader.questions:
             return [
                 column for column in columns if column.meaning.role in ("", "date", "remark", *NAME_ROLES)

@@ -99,6 +99,21 @@ class Sources:
         found = {sheet: tables for sheet, tables in found.items() if tables and not are_results(tables)}
         return {sheet: tables[0] for sheet, tables in found.items()} if len(found) > 1 else {}
 
+    def files_like(self, name: str) -> list[str]:
+        """Those that a pattern such as std*.csv fits, in the current folder or beside the table. Else the name."""
+        first = self.documents[0].path
+        if (
+            first is None
+            or not self._opens_files
+            or not {"*", "?"} & set(name)
+            or "**" in name
+            or "#" in name
+        ):
+            return [name]
+        pattern = Path(name)
+        found = (sorted((folder / pattern.parent).glob(pattern.name)) for folder in (Path(), first.parent))
+        return list(map(str, next(filter(None, found), [pattern])))
+
     def other(self, inquiry: Inquiry, name: str, option: str) -> Document:
         """The file of FILE or FILE#SHEET, with that sheet selected."""
         if not self._opens_files:

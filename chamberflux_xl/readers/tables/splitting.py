@@ -38,7 +38,8 @@ def split_labels(inquiry: Inquiry, table: Table) -> Table:
         for field, texts in fields.items():
             if (own := table.find(field)) and not own.empty:
                 raise UserError(
-                    f'--split: the table has a column "{own.name}" already. Write * in place of {{{field}}}.'
+                    f'--split: the table has a column "{own.name}" already. '
+                    f"Write * in place of {{{field}}}, or another name, such as {{minutes}} for a time."
                 )
             table = table.with_columns(Column(field, list(texts), added=True), without=table.find_all(field))
         parts = ", ".join(f"{field} {texts[example]}" for field, texts in fields.items())

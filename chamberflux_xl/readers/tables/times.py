@@ -105,6 +105,9 @@ def _as_taken(reader: Reader, planned: list[Column]) -> list[Column]:
         is_twin = sorted(words) == sorted(planned[0].meaning.words) and not column.meaning.gas
         if is_twin and not (column.blank & ~planned[0].blank).any():
             reader.measured.add(planned[0])
+            reader.notices.append(
+                f'The times are from "{column.name}". For "{planned[0].name}", give --time.'
+            )
             return [column]
     return planned
 

@@ -49,11 +49,44 @@ def test_a_bad_injection_is_named_and_kept_until_it_is_dropped(tmp_path):
     marked = [[*row, "x" * (at == 1)] for at, row in enumerate(rows)]
     for mended in (
         run(tmp_path, rows, "--drop-standard", proposed),
-        run(tmp_path, rows, "--drop-standard", "std2"),
         run(tmp_path, marked, header=[*LIST_HEADER, "exclude"]),
     ):
         assert (numbers(mended.rows, "LR"), flags(mended)) == (pytest.approx(FLUXES), [""] * 3)
+    marked = [[*CERTIFIED[0], "exclude"], *([*row, "x" * (row[0] == "Std2")] for row in CERTIFIED[1:])]
+    for without in (run(tmp_path, rows, "--drop-standard", "std2"), run(tmp_path, rows, certified=marked)):
+        assert numbers(without.rows, "LR") == pytest.approx(FLUXES)
+        assert all("too few remain" in each for each in flags(without))
     assert "matches no standard" in run(tmp_path, rows, "--drop-standard", "row 8").err
+
+
+def test_a_bad_injection_and_drift_do_not_hide_each_other(tmp_path):
+    rows = injections(tanks={name: TANKS[name] for name in ("Std1", "Std3", "Std4")})
+    rows = [[*row[:3], row[3] * (1 + 0.05 * at / len(rows))] for at, row in enumerate(rows)]
+    rows[-2][3] *= 0.88
+    ran = run(tmp_path, rows)
+    assert all(flags(ran))
+    assert "--drop-standard" not in ran.err
+
+
+def test_a_curve_that_does_not_suit_is_blamed_and_no_standard(tmp_path):
+    ran = run(tmp_path, injections(lambda ppm: 2000 * ppm**0.8), "--calibration", "linear")
+    assert all(flags(ran))
+    assert "The default, a power one, does." in ran.err
+    assert "--drop-standard" not in ran.err
+
+
+@pytest.mark.parametrize(
+    ("names", "words"), [(["Std4"], "one standard"), (["Std1", "Std4"], "two standards")]
+)
+def test_too_few_standards_to_show_a_bend(tmp_path, names, words):
+    rows = injections(lambda ppm: 2000 * ppm**0.8, {name: TANKS[name] for name in names})
+    assert all(words in each for each in flags(run(tmp_path, rows)))
+
+
+def test_one_check_at_the_end_may_show_drift(tmp_path):
+    rows = injections()[:-3]
+    rows[-1][3] *= 1.04
+    assert all("may have drifted by 4" in each for each in flags(run(tmp_path, rows)))
 
 
 def test_swapped_standards_give_no_flux(tmp_path):
@@ -80,7 +113,7 @@ def test_drift_is_corrected_unless_a_curve_is_named(tmp_path):
     assert set(flags(ran)) == {"the detector drifted by 7.9 % (corrected)"}
     plain = run(tmp_path, drifting(), "--calibration", "linear")
     assert numbers(plain.rows, "LR")[1] > 1.05 * FLUXES[1]
-    assert "give --drift auto" in plain.err
+    assert "give --drift factor" in plain.err
     asked = run(tmp_path, drifting(), "--calibration", "linear", "--drift", "auto")
     assert numbers(asked.rows, "LR") == pytest.approx(FLUXES, rel=2e-3)
 
@@ -155,6 +188,13 @@ def test_ambient_vials_that_only_the_instruments_list_has(tmp_path):
     path = write(tmp_path, Field=field, GC=[[row[0], row[3]] for row in [LIST_HEADER, *rows]], Std=CERTIFIED)
     ran = run_flux(path, "--sheet", "Field", "--join", "GC", "--standards", "Std", *CHAMBER)
     assert f"CV {cv_of(AIR):.2g} %, from 4 ambient vials" in ran.err
+
+
+def test_a_stray_ambient_vial_is_named_and_kept(tmp_path):
+    extra = [("air", c) for c in (*AIR, *AIR, 0.6)]
+    ran = run_flux(write(tmp_path, "ppm.csv", rows=[PPM_HEADER, *in_ppm(extra)]), *CHAMBER)
+    assert f"CV {cv_of([c for _, c in extra]):.2g} %, from 9" in ran.err
+    assert "the ambient vial in row 22 is far from the others" in ran.err
 
 
 def test_air_is_compared_within_its_date(tmp_path):

@@ -66,6 +66,13 @@ LAYOUTS = {
             *([c, area(c), area(c), area(c)] for c in TANKS.values()),
         ],
     },
+    "a gas's name before each area": {
+        "GC": [
+            [*LIST_HEADER[:3], *["Component", "Retention", "Area"] * 2],
+            *([*row[:3], "Air", 0.8, 7e4 + at, "N2O", 3.1, row[3]] for at, row in enumerate(LIST[1:])),
+        ],
+        "Std": CERTIFIED,
+    },
     "a closure in each row": {
         "GC": [
             ["plot", *(f"N2O area {t} min" for t in MINUTES)],
@@ -106,6 +113,9 @@ def test_a_file_of_standards_which_is_never_written_over(tmp_path):
 
 def test_standards_on_the_samples_own_sheet(tmp_path):
     assert_true_fluxes(run_flux(write(tmp_path, GC=beside(SAMPLES, PAIRS)), "--standards", "GC", *CHAMBER))
+    # Unasked, their ppm must not pass for those of the vials beside them.
+    for rows in (beside(SAMPLES, PAIRS), beside([*PAIRS, *[["", ""]] * 8], SAMPLES)):
+        assert_true_fluxes(answer(run_flux(write(tmp_path, GC=rows), *CHAMBER)))
     filled = [[*LIST_HEADER, "known ppm"], *([*row, TANKS.get(row[0], "")] for row in LIST[1:])]
     assert_true_fluxes(run_flux(write(tmp_path, GC=filled), "--standards", "GC", *CHAMBER))
 
@@ -218,8 +228,51 @@ def test_a_sample_whose_run_has_no_standards_gets_no_flux(tmp_path):
         ("", "no calibration: no standards were measured in this run")
     }
     assert "no standards for 2026-05-09" in ran.err
-    pooled = run_flux(path, "--standards", "Std", *CHAMBER, "--gc-run", "file")
+    pooled = run_flux(path, "--standards", "Std", *CHAMBER, "--gc-run", "none")
     assert numbers(pooled.rows[3:], "LR") == pytest.approx([1.3 * flux for flux in FLUXES])
+
+
+def test_standards_that_name_no_run_serve_several_only_on_request(tmp_path):
+    by_date = run_flux(write(tmp_path, GC=dated(), Std=PAIRS), "--standards", "Std", *CHAMBER)
+    assert {row["flags"] for row in by_date.rows} == {'one calibration for every "date"'}
+    path = write(tmp_path, GC=dated("batch", {"a": 1, "b": 1}), Std=PAIRS)
+    asked = run_flux(path, "--standards", "Std", "--id", "batch", "--id", "plot", *CHAMBER)
+    assert_true_fluxes(answer(asked, gc_run="none"), 2)
+
+
+def test_runs_that_are_taken_for_one_give_no_flux(tmp_path):
+    rows = [[day if row[1] else "", *row] for day, s in DAYS.items() for row in listed(s)]
+    ran = run_flux(
+        write(tmp_path, GC=[["date", *LIST_HEADER], *rows], Std=CERTIFIED), "--standards", "Std", *CHAMBER
+    )
+    assert {row["flux"] for row in ran.rows} == {""}
+    assert "If these are several runs" in ran.err
+
+
+def test_vials_that_are_analysed_on_the_next_sampling_day(tmp_path):
+    later = {"date": "analysis date", "2026-05-02": "2026-05-09", "2026-05-09": "2026-05-16"}
+    samples = [[*row, later[row[0]]] for row in dated()]
+    standards = [[later[row[0]] if at else "date", *row[1:]] for at, row in enumerate(dated_pairs())]
+    assert_true_fluxes(
+        run_flux(write(tmp_path, GC=samples, Std=standards), "--standards", "Std", *CHAMBER), 2
+    )
+
+
+def test_sheets_of_samples_and_of_standards_are_paired_by_their_numbers(tmp_path):
+    sheets = {}
+    for number, (day, s) in enumerate(DAYS.items(), 1):
+        sheets[f"Run{number}"] = dated(days={day: s})
+        sheets[f"Std{number}"] = [row[1:] for row in dated_pairs(days={day: s})]
+    assert_true_fluxes(
+        run_flux(write(tmp_path, **sheets), "--sheet", "Run*", "--standards", "Std*", *CHAMBER), 2
+    )
+
+
+def test_a_date_beside_only_the_first_standard_of_its_run(tmp_path):
+    standards = [[row[0] if row[1] in ("ppm", 0.3) else "", *row[1:]] for row in dated_pairs()]
+    assert_true_fluxes(
+        run_flux(write(tmp_path, GC=dated(), Std=standards), "--standards", "Std", *CHAMBER), 2
+    )
 
 
 def test_runs_that_only_the_standards_name_are_asked_about(tmp_path):
