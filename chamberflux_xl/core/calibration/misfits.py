@@ -67,7 +67,8 @@ def better_curve(response: Response, method: Method) -> str:
     if method.curve == AUTO or not response.slope_errors.any():
         return ""
     best = fit_response(response.standards, Method())
-    return best.curve.kind if best and not best.slope_errors.any() else ""
+    fits = best and not best.slope_errors.any() and not _worst_injection(best)
+    return best.curve.kind if best and fits else ""
 
 
 def _stray(response: Response, method: Method) -> tuple[dict[int, float], Response] | None:

@@ -27,6 +27,7 @@ OF_A_VIAL = frozenset({_ABOVE, _BELOW, _NO_PEAK, _NO_PPM, _TURNED})
 
 # With the slopes this far off on average, or repeats this far apart, a calibration is refused.
 _WORST_SLOPE_ERROR, _WORST_SCATTER = 0.25, 0.25
+_MOST_MISFITS_TOLD = 2
 _LARGE_SCATTER = 0.03
 # A sensitivity that changes more is that of several runs, unless the user asks for the correction.
 _WORST_DRIFT = 0.2
@@ -125,6 +126,11 @@ class Calibration:
         drift, is_corrected = response.drift, response.correction != NO_DRIFT
         if abs(drift.size) <= (_LEAST_DRIFT if drift.exceeds_scatter and not is_corrected else _LARGE_DRIFT):
             return ""
+        # A bad injection at either end looks like drift too, and is flagged already.
+        if not drift.exceeds_scatter and any(
+            each.is_to_blame or abs(each.error) > _WORST_DRIFT for each in self.misfits
+        ):
+            return ""
         verb = "drifted" if drift.exceeds_scatter else "may have drifted"
         return f"the detector {verb} by {percent(drift.size)} ({'corrected' if is_corrected else 'not corrected'})"
 
@@ -134,7 +140,11 @@ class Calibration:
         response = self.response
         if response is None or self.refusal:
             return []
-        found = [*map(self.misfit_words, self.misfits), self.drift_words, _about_levels(response)]
+        misfits = list(map(self.misfit_words, self.misfits))
+        if len(misfits) > _MOST_MISFITS_TOLD:
+            worst = max(self.misfits, key=lambda misfit: abs(misfit.error))
+            misfits = [f"{self.misfit_words(worst)}, and others do not fit either"]
+        found = [*misfits, self.drift_words, _about_levels(response)]
         if response.scatter > _LARGE_SCATTER and not self.misfits:
             found.append(f"repeats of a standard differ by {percent(response.scatter)}")
         return list(filter(None, found))

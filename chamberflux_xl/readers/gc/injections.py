@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from chamberflux_xl.errors import UserError
-from chamberflux_xl.readers.tables.headers import NAME_ROLES, STANDARD, plain
+from chamberflux_xl.readers.tables.headers import FROM_A_TANK, NAME_ROLES, plain
 from chamberflux_xl.readers.tables.table import Column, Table
 
 # With more, the names are those of plots or treatments.
@@ -37,12 +37,13 @@ def _names_in(table: Table, column: Column, spelled: dict[str, str]) -> list[str
     names = {
         text: name
         for text, name in within.items()
-        if name and (texts[text] in spelled or STANDARD.search(text) or not (stands_alone or is_slight(name)))
+        if name
+        and (texts[text] in spelled or FROM_A_TANK.search(text) or not (stands_alone or is_slight(name)))
     }
     found = [names.get(text, "") for text in column.texts]
     # Standard 1 is not vial 1, and standard A not plot A.
     for row in (row for row, name in enumerate(found) if name and is_slight(name)):
-        if not any(STANDARD.search(str(each.cells[row])) for each in table.columns):
+        if not any(FROM_A_TANK.search(str(each.cells[row])) for each in table.columns):
             found[row] = ""
     return found
 

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.peaks import could_be_area, named_areas, peak_areas
-from chamberflux_xl.readers.gc.standards import has_values_beside_some, is_table_of_standards
+from chamberflux_xl.readers.gc.standards import areas_with_values, is_table_of_standards
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.table import Column, Table, listed
@@ -35,7 +37,8 @@ def check_areas(inquiry: Inquiry, tables: list[Table]) -> None:
 
 def _ppm_are_few(table: Table) -> bool:
     """Then they are those of the standards among the areas."""
-    return bool(peak_areas(table)) and has_values_beside_some(table, _FEW)
+    has_value = areas_with_values(table) if peak_areas(table) else np.zeros(0, bool)
+    return bool(has_value.sum() < _FEW * len(has_value))
 
 
 def about_standards(areas: Sequence[Column]) -> Question:

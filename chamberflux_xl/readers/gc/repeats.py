@@ -19,6 +19,7 @@ from chamberflux_xl.readers.tables.table import Table
 from chamberflux_xl.study.calibration import Calibrated, Precision
 from chamberflux_xl.study.groups import codes
 from chamberflux_xl.study.samples import GasSeries, in_air
+from chamberflux_xl.wording import abridged, in_a_row
 
 _AMBIENT = re.compile(r"(?<![a-z])(air|amb|ambient|atm|atmosphere|background|luft)(?![a-z])", re.IGNORECASE)
 _NOT_AMBIENT = re.compile(
@@ -43,6 +44,11 @@ class _Vial:
     occasion: str
     value: float
     place: str
+    is_suspect: bool = False
+
+    @property
+    def group(self) -> tuple[str, str]:
+        return self.kind, self.occasion
 
 
 def with_precision(reader: Reader, series: GasSeries, spare: Flags, ambient: Flags) -> GasSeries:
@@ -66,17 +72,45 @@ def _find_precision(reader: Reader, series: GasSeries, spare: Flags, ambient: Fl
     distances = {kind: abs(np.log(np.median([v.value for v in own]) / air)) for kind, own in kinds.items()}
     if distances.get(_AIR, 0) > np.log(_ALIKE):
         del kinds[_AIR]
-    for kind in sorted(kinds, key=lambda kind: (kind != _AIR, distances[kind])):
-        counts = Counter(vial.occasion for vial in kinds[kind])
-        repeated = [vial for vial in kinds[kind] if counts[vial.occasion] > 1]
-        if len(kinds[kind]) - len(counts) >= _LEAST_REPEATS:
-            reader.notices += _about_outlier(series.gas, repeated) if kind == _AIR else []
-            return _precision(kind, repeated, series)
+    if _degrees(repeated := _repeated(kinds.pop(_AIR, []))) >= _LEAST_REPEATS:
+        reader.notices += _about_outlier(series.gas, repeated)
+        return _precision(repeated, _AIR)
+    # A standard that was injected only twice says too little, so the next nearest is added.
+    repeated = []
+    for kind in sorted(kinds, key=distances.__getitem__):
+        repeated += _repeated(kinds[kind])
+        if _degrees(repeated) >= _LEAST_REPEATS:
+            reader.notices += _about_suspects(series.gas, repeated)
+            return _precision(repeated, _as_standards(repeated, series))
     return None
 
 
+def _repeated(vials: list[_Vial]) -> list[_Vial]:
+    counts = Counter(vial.group for vial in vials)
+    return [vial for vial in vials if counts[vial.group] > 1]
+
+
+def _degrees(vials: list[_Vial]) -> int:
+    return len(vials) - len({vial.group for vial in vials})
+
+
 def _cv(vials: list[_Vial]) -> float:
-    return pooled_cv(np.array([vial.value for vial in vials]), codes(vial.occasion for vial in vials))
+    return pooled_cv(np.array([vial.value for vial in vials]), codes(vial.group for vial in vials))
+
+
+def _precision(vials: list[_Vial], what: str) -> Precision | None:
+    cv = _cv(vials)
+    # Equal values were typed, not measured.
+    return Precision(cv, len(vials), what) if 1e-6 < cv <= _WORST_CV_PCT else None
+
+
+def _as_standards(vials: list[_Vial], series: GasSeries) -> str:
+    levels = list(dict.fromkeys(vial.kind for vial in vials))
+    if not series.calibrated:
+        medians = (np.median([vial.value for vial in vials if vial.kind == kind]) for kind in levels)
+        levels = [f"{float(f'{each / series.lab_factor:.3g}'):g}" for each in medians]
+    standards = f"standard{'s' * (len(levels) > 1)} {'of' if series.calibrated else 'near'}"
+    return f"injections of the {standards} {in_a_row(levels)} {series.lab_unit}"
 
 
 def _about_outlier(gas: str, vials: list[_Vial]) -> list[str]:
@@ -84,9 +118,7 @@ def _about_outlier(gas: str, vials: list[_Vial]) -> list[str]:
     usual = np.median([vial.value for vial in vials])
     worst = max(vials, key=lambda vial: abs(vial.value - usual))
     others = [vial for vial in vials if vial is not worst]
-    if len(others) - len({vial.occasion for vial in others}) <= _LEAST_REPEATS or _DOMINANT * _cv(
-        others
-    ) > _cv(vials):
+    if _degrees(others) <= _LEAST_REPEATS or _DOMINANT * _cv(others) > _cv(vials):
         return []
     return [
         f"{gas}: the ambient vial in row {worst.place} is far from the others. The CV is {_cv(vials):.2g} % with it, "
@@ -94,13 +126,10 @@ def _about_outlier(gas: str, vials: list[_Vial]) -> list[str]:
     ]
 
 
-def _precision(kind: str, vials: list[_Vial], series: GasSeries) -> Precision | None:
-    values, cv = [vial.value for vial in vials], _cv(vials)
-    level = float(f"{np.median(values) / series.lab_factor:.3g}")
-    standard = kind if series.calibrated else f"near {level:g} {series.lab_unit}"
-    what = _AIR if kind == _AIR else f"injections of the standard {standard}"
-    # Equal values were typed, not measured.
-    return Precision(cv, len(vials), what) if 1e-6 < cv <= _WORST_CV_PCT else None
+def _about_suspects(gas: str, vials: list[_Vial]) -> list[str]:
+    places = [vial.place for vial in vials if vial.is_suspect]
+    words = f"{gas}: the CV of {_cv(vials):.2g} % includes row {abridged(places, 6)}, which does not fit."
+    return [f"{words} It may be far too high."] if places else []
 
 
 def _standards(calibrated: Calibrated) -> list[_Vial]:
@@ -116,13 +145,10 @@ def _standards(calibrated: Calibrated) -> list[_Vial]:
         )
         is_alone = (np.bincount(standards.sets)[standards.sets] == 1) & bool(has_own_factor)
         read = standards.ppm * (1 + standards.of_tank(response.errors) + response.deviations)
+        places = calibrated.injections.places[run.standards]
+        strays = [misfit.injections for misfit in run.calibration.misfits if not misfit.is_level]
         found += [
-            _Vial(
-                f"of {standards.ppm[at]:g} ppm",
-                run.name,
-                read[at],
-                "",
-            )
+            _Vial(f"{standards.ppm[at]:g}", run.name, read[at], places[at], any(m[at] for m in strays))
             for at in np.flatnonzero((read > 0) & ~is_alone)
         ]
     return found

@@ -48,8 +48,8 @@ def calibrate_gases(reader: Reader, found: Sequence[Measured]) -> dict[str, Cali
         if not any(own.any() for own in marks.values()):
             tanks = dict.fromkeys(tank for own in collected.values() for tank in own.tanks if tank)
             raise UserError(
-                f'--drop-standard "{rule}" matches no standard. Give a name ({abridged(list(tanks), 12)}), or '
-                "a row, such as N2O=row 12."
+                f'--drop-standard "{rule}" matches no standard that has a value for that gas. '
+                f"Give a name ({abridged(list(tanks), 12)}), or a row, such as N2O=row 12."
             )
         dropped = {gas: dropped[gas] | marks[gas] for gas in gases}
     results = {}
@@ -85,7 +85,9 @@ def _collected(reader: Reader, book: StandardsBook, measured: Measured) -> Colle
 def _about_list(gas: str, found: Collected, result: Calibrated) -> list[str]:
     injections, notes = found.injections, []
     ours = np.where(injections.certified > 0, injections.certified, result.ppm)
-    if words := disagreement(injections.instrument_ppm / ours):
+    # Beyond the standards, two sound curves may well differ.
+    ratios, is_covered = injections.instrument_ppm / ours, ours <= np.nanmax(injections.certified)
+    if words := disagreement(ratios[is_covered]):
         notes.append(
             f'{gas}: the instrument\'s own ppm in "{found.instrument}" disagree with the standards, by which they '
             f"are {words}. They are not used."

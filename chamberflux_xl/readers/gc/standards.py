@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chamberflux_xl.core.checks import Counts, Floats
+from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.peaks import could_be_area, named_areas
@@ -22,6 +22,8 @@ _CERTIFIED = "certified certificate known true expected target reference std sta
 _AMOUNT = "conc concentration konzentration amount value"
 _NO_VALUE = "rt retention height sd se cv error uncertainty tolerance slope intercept dilution volume id name"
 _OF_THE_INSTRUMENT = "measured calculated calc found result reading predicted fitted"
+# Three closures of four vials.
+_FEW_ROWS = 12
 _NAME = "standard standards std tank cylinder bottle level mix label"
 
 
@@ -52,26 +54,31 @@ def _names_a_value(column: Column) -> bool:
     return bool(found.gas or (unit and unit.name != "%") or found.has(f"{_AMOUNT} certified known"))
 
 
-def holds_standards(table: Table) -> bool:
-    """And nothing else. A table of samples has times, or areas without a certified value beside them."""
+def _holds_only_standards(table: Table) -> bool:
+    """A table of samples has times, or areas without a certified value beside them."""
     values = value_columns(table)
-    if not values or (table.with_role("time") and len(table) > 12 and _repeats_times(table)):
-        return False
-    return not has_values_beside_some(table)
+    says_so = any(column.meaning.has(_CERTIFIED) for column in values)
+    has_series = len(table) >= _FEW_ROWS and any(
+        len(set(c.cells)) < len(table) / 2 for c in table.with_role("time")
+    )
+    return bool(values) and (says_so or not has_series) and not has_values_beside_some(table)
 
 
-def _repeats_times(table: Table) -> bool:
-    return any(len(set(column.cells)) < len(table) / 2 for column in table.with_role("time"))
-
-
-def has_values_beside_some(table: Table, most: float = 2 / 3) -> bool:
-    """Whether it is a list of all injections, in which only the standards have a ppm."""
+def areas_with_values(table: Table) -> Flags:
+    """For each row that has an area, whether it has a value too. Empty if the table lacks either."""
     areas, values = list(filter(could_be_area, table.columns)), _certified(value_columns(table))
     if not (areas and values):
-        return False
-    filled = (np.any([list(map(is_numeric, c.cells)) for c in each], axis=0) for each in (areas, values))
-    has_area, has_value = filled
-    return bool(np.mean(has_value[has_area]) < most) if has_area.any() else False
+        return np.zeros(0, bool)
+    has_area, has_value = (
+        np.any([list(map(is_numeric, c.cells)) for c in each], axis=0) for each in (areas, values)
+    )
+    return np.asarray(has_value[has_area])
+
+
+def has_values_beside_some(table: Table) -> bool:
+    """Whether it is a list of all injections, in which only the standards have a ppm."""
+    lacking = ~areas_with_values(table)
+    return bool(lacking.sum() >= _FEW_ROWS or lacking.sum() > max(2, len(lacking) / 3))
 
 
 def _certified(columns: list[Column]) -> list[Column]:
@@ -88,6 +95,12 @@ def read_listings(table: Table, options: Options) -> list[Listing]:
 def _listings(table: Table, options: Options) -> Iterator[Listing]:
     named = named_areas(table, options)
     values = [column for column in value_columns(table) if column not in named]
+    if shared := [
+        column
+        for column in values
+        if column.meaning.has(_CERTIFIED) and column.meaning.has(_AMOUNT) and not column.meaning.gas
+    ]:
+        values = shared
     areas = {c: named.get(c) or c.meaning.gas for c in table.columns if c in named or could_be_area(c)}
     # Beside the injections themselves, a mean would count them twice.
     areas = {c: gas for c, gas in areas.items() if not c.meaning.has("mean average sd cv")} or areas
@@ -103,7 +116,8 @@ def _listings(table: Table, options: Options) -> Iterator[Listing]:
         for of_areas in columns:
             measured = _numbers(table, of_areas, options) if of_areas else None
             for name, rows in _rows_by_gas(table, gas or (areas[of_areas] if of_areas else "")).items():
-                rows = rows[~np.isnan(certified[rows])]
+                is_elsewhere = of_areas.absent[rows] if of_areas and of_areas.absent is not None else False
+                rows = rows[~(np.isnan(certified[rows]) | is_elsewhere)]
                 yield Listing(
                     _dated_by(table, of_areas),
                     rows,
@@ -186,4 +200,4 @@ def _by_columns(table: Table, options: Options) -> list[Listing]:
 
 
 def is_table_of_standards(table: Table) -> bool:
-    return holds_standards(table) or _is_transposed(table)
+    return _holds_only_standards(table) or _is_transposed(table)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from chamberflux_xl.readers.tables import units
-from chamberflux_xl.readers.tables.headers import meaning
+from chamberflux_xl.readers.tables.headers import FROM_A_TANK, meaning
 from chamberflux_xl.readers.tables.table import as_text
 
 _NUMERIC = re.compile(r"[-+−]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d+)?")
@@ -44,8 +44,9 @@ def _clean(text: str) -> str:
 
 def header_score(row: list[Any]) -> int:
     """How many different things the row names."""
-    found = (meaning(cell) for cell in row if isinstance(cell, str) and 1 < len(cell) < 80)
-    return len({(each.role, each.gas) for each in found if each.role})
+    texts = [cell for cell in row if isinstance(cell, str) and 1 < len(cell) < 80]
+    roles = {(each.role, each.gas) for each in map(meaning, texts) if each.role}
+    return len(roles) + bool(roles and FROM_A_TANK.fullmatch(texts[0]))
 
 
 def header_position(top: list[list[Any]]) -> int | None:

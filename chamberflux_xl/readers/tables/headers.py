@@ -107,6 +107,8 @@ STANDARD = re.compile(
     r"(?<![a-z])(std|stds|standard|blank|blk|air|amb|ambient|cal|calibration|qc|check|ref)(?![a-z])",
     re.IGNORECASE,
 )
+# Of those, what only a vial of certified gas is called.
+FROM_A_TANK = re.compile(r"(?<![a-z])(stds?|standards?|cal|calibration|tank)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

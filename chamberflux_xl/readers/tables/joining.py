@@ -9,7 +9,7 @@ from chamberflux_xl.core.checks import Counts, Flags
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Ask, Question
-from chamberflux_xl.readers.tables.headers import NAME_ROLES, STANDARD, key, standards_among
+from chamberflux_xl.readers.tables.headers import FROM_A_TANK, NAME_ROLES, STANDARD, key, standards_among
 from chamberflux_xl.readers.tables.links import Key, Links, find_links, lists_vials, row_keys
 from chamberflux_xl.readers.tables.table import Column, Table, listed
 from chamberflux_xl.study.groups import Groups, codes
@@ -29,6 +29,8 @@ def join(inquiry: Inquiry, table: Table, other: Table, name: str) -> Table:
     blocks = _blocks(other, offered, set(wanted)) if brings_vials else [np.arange(len(other))]
     standards = _marked_standards(other, links) if brings_vials else np.zeros(len(other), bool)
     matches = [_matches(other, name, links, wanted, offered, rows[~standards[rows]]) for rows in blocks]
+    own_standards = _clashing_standards(table, other, links, wanted)
+    matches = [np.where(own_standards, -1, own) for own in matches]
     found = np.concatenate(matches)
     if (found < 0).all():
         raise UserError(
@@ -37,7 +39,7 @@ def join(inquiry: Inquiry, table: Table, other: Table, name: str) -> Table:
         )
     for own in matches if brings_vials else ():
         _check_used_once(table, name, links, own)
-    _report_samples(inquiry, table, name, links, np.max(matches, axis=0) < 0)
+    _report_samples(inquiry, table, name, links, (np.max(matches, axis=0) < 0) & ~own_standards)
     if brings_vials or lists_vials(table, other):
         _report_list(inquiry, other, name, links, ~np.isin(np.arange(len(other)), found), standards)
     if len(blocks) > 1:
@@ -72,6 +74,16 @@ def _marked_standards(vials: Table, links: Links) -> Flags:
         if column not in links and (names := standards_among(column.texts)):
             marked |= np.array([text in names for text in column.texts])
     return marked if marked.mean() < 0.75 else np.zeros(len(vials), bool)
+
+
+def _clashing_standards(table: Table, other: Table, links: Links, wanted: list[Key]) -> Flags:
+    """The same for a list that comes first, if its standards are numbered as its vials are."""
+    marked = np.zeros(len(table), bool)
+    for column in table.with_role("", "sample") if table.concentrations and lists_vials(table, other) else ():
+        if column not in links.values() and (names := set(filter(FROM_A_TANK.search, set(column.texts)))):
+            marked |= np.array([text in names for text in column.texts])
+    of_vials = {values for values, is_marked in zip(wanted, marked.tolist(), strict=True) if not is_marked}
+    return marked & any(wanted[row] in of_vials for row in np.flatnonzero(marked).tolist())
 
 
 def _matches(

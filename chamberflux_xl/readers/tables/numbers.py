@@ -81,7 +81,7 @@ def read_numbers(column: Column, table: Table, decimal: str = "") -> Numbers:
 
 def _without_digits(cell: Any) -> float | None:
     if isinstance(cell, str):
-        return math.nan if cell.casefold() in MISSING_WORDS else None
+        return math.nan if cell.casefold() in MISSING_WORDS or not cell.strip("-") else None
     return float(cell) if type(cell) in (float, int) and abs(cell) <= LARGEST_NUMBER else None
 
 

@@ -190,6 +190,16 @@ def test_ambient_vials_that_only_the_instruments_list_has(tmp_path):
     assert f"CV {cv_of(AIR):.2g} %, from 4 ambient vials" in ran.err
 
 
+def test_standards_in_pairs_give_the_precision_together(tmp_path):
+    rows = injections()
+    rows[0][3], rows[-3][3] = area(0.306), area(0.612)
+    expected = (cv_of([0.3, 0.306]) ** 2 / 2 + cv_of([0.6, 0.612]) ** 2 / 2) ** 0.5
+    assert (
+        f"CV {expected:.2g} %, from 4 injections of the standards of 0.3 and 0.6 ppm"
+        in run(tmp_path, rows).err
+    )
+
+
 def test_a_stray_ambient_vial_is_named_and_kept(tmp_path):
     extra = [("air", c) for c in (*AIR, *AIR, 0.6)]
     ran = run_flux(write(tmp_path, "ppm.csv", rows=[PPM_HEADER, *in_ppm(extra)]), *CHAMBER)

@@ -292,6 +292,7 @@ def test_runs_that_only_the_standards_name_are_asked_about(tmp_path):
             [["standard", "N2O"], *([n, 1000 * c] for n, c in TANKS.items())],
             "from 300 to 2000, in no stated unit",
         ),
+        ([CERTIFIED[0], ["Std1", "about 0.3"], *CERTIFIED[2:]], 'row 2 has "about 0.3"'),
         ([["who", "what"], ["me", "tea"]], "No standards were found"),
     ],
 )
@@ -305,3 +306,32 @@ def test_the_options_for_areas_get_a_note_in_a_table_of_ppm(tmp_path):
     rows = [["plot", "time (min)", "N2O ppm"], *vials()]
     ran = run_flux(write(tmp_path, "ppm.csv", rows=rows), *CHAMBER, "--calibration", "power")
     assert "--calibration is not used" in ran.err
+
+
+def numbered_list():
+    """The standards have the numbers 1 to 4, as have the first vials, and air has them in its names."""
+    rows = [["standard", number, area(ppm)] for number, ppm in enumerate(TANKS.values(), 1)]
+    rows += [["sample", number, area(ppm)] for number, (_, _, ppm) in enumerate(vials(), 1)]
+    return [["type", "vial", "N2O area"], *rows, ["sample", "air 1", area(0.335)], ["sample", "blank2", 60]]
+
+
+@pytest.mark.parametrize("standards", [PAIRS, [CERTIFIED[0], *map(list, enumerate(TANKS.values(), 1))]])
+@pytest.mark.parametrize(("first", "second"), [("GC", "Field"), ("Field", "GC")])
+def test_standard_1_is_neither_vial_1_nor_air_1(tmp_path, standards, first, second):
+    field = [["vial", "plot", "time (min)"], *([n, p, t] for n, (p, t, _) in enumerate(vials(), 1))]
+    path = write(tmp_path, GC=numbered_list(), Field=field, Std=standards)
+    assert_true_fluxes(run_flux(path, "--sheet", first, "--join", second, "--standards", "Std", *CHAMBER))
+
+
+def test_a_report_with_a_block_for_each_gas_and_the_certified_values_in_it(tmp_path):
+    rows = []
+    for gas, factor in (("N2O", 1), ("CH4", 6)):
+        known = {name: factor * ppm for name, ppm in TANKS.items()}
+        rows += [[gas], [*LIST_HEADER[:3], "Area", "Conc.", "Std. Conc."]]
+        rows += [*([*row, row[3] / 2000 * factor, known.get(row[0], "-----")] for row in LIST[1:]), []]
+    ran = run_flux(write(tmp_path, GC=rows), "--standards", "GC", *CHAMBER)
+    methane = [6 * flux * 12.0107 / 28.0134 for flux in FLUXES]
+    assert [numbers([r for r in ran.rows if r["gas"] == gas], "LR") for gas in ("N2O", "CH4")] == [
+        pytest.approx(FLUXES),
+        pytest.approx(methane),
+    ]
