@@ -16,7 +16,7 @@ from chamberflux_xl.sheets.report import Report
 from chamberflux_xl.study.calibration import Calibrated, GcRun
 from chamberflux_xl.study.samples import GasSeries
 
-_WIDTHS = (16, 11, 13, 12, 12, 11, 13, 14, 17, 16, 14, 14)
+_WIDTHS = (15, 10, 13, 11, 11, 11, 13, 14, 17, 16, 14, 14)
 _CHART_ROWS, _MOST_CHARTED, _MOST_DETAILED = 16, 36, 300
 _CORRECTIONS = {NO_DRIFT: "no", FACTOR: "by a factor", SET_CURVES: "by curves"}
 _PERCENT = "+0.0;-0.0;0.0"
@@ -95,7 +95,7 @@ def _overview(report: Report, entries: list[_Entry]) -> None:
     for row, entry in enumerate(entries, table.top):
         doubts = entry.doubts
         look = _REFUSED if entry.run.calibration.refusal else _DOUBTFUL if doubts else _SOUND
-        report.page.paragraph(row, "\n".join(doubts) or "OK", look, left=len(columns) - 3)
+        report.page.paragraph(row, "\n".join(doubts) or "OK", look, left=len(columns) - 3, right=len(columns))
 
 
 def _figures(entry: _Entry) -> list[Any]:
@@ -121,7 +121,7 @@ def _precision(report: Report, gases: Sequence[GasSeries]) -> None:
         (
             [series.gas, own.cv_pct, own.count, own.what]
             if (own := series.precision)
-            else [series.gas, None, None, "not known: it takes three like vials in one run"]
+            else [series.gas, None, None, "not known: it takes a curve, and three like vials or two pairs"]
             for series in gases
         ),
     )
@@ -142,7 +142,8 @@ def _details(report: Report, entry: _Entry, response: Response, with_charts: boo
             "That is the curve of all sets together. Each vial is read between these curves of the sets:"
         )
         notes += [f"\ninjection {centre:g}: {curve.equation}" for centre, curve in response.set_curves]
-    report.section(f"{entry.title}: {response.curve.kind}", " ".join(notes))
+    refused = ", refused" if calibration.refusal else ""
+    report.section(f"{entry.title}: {response.curve.kind}{refused}", " ".join(notes))
     places = report.chart_places(3, _CHART_ROWS) if with_charts else []
     table = _standards(report, entry, response)
     if places:
