@@ -52,6 +52,10 @@ def collect(reader: Reader, book: StandardsBook, vials: Listed, gas: str) -> Col
     tanks, certified = _standards_within(reader, book, table, gas)
     apart = [each for each in of_gas(book.listings, gas) if each.areas is not None and len(each.rows)]
     if (within := ~np.isnan(certified[rows])).any():
+        if apart:
+            reader.notices.append(
+                f"{gas}: the standards among the samples are used, and not those in a table of areas."
+            )
         apart = []
         found = runs_within(reader, table, ~np.isnan(certified))
         runs = found.vials[rows]

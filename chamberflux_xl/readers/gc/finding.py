@@ -15,7 +15,8 @@ from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.date_columns import merge_date
 from chamberflux_xl.readers.tables.documents import Document, naming
-from chamberflux_xl.readers.tables.sources import Sources, are_results
+from chamberflux_xl.readers.tables.sheet_choice import are_results
+from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.readers.tables.stacking import dated
 from chamberflux_xl.readers.tables.table import Table, listed
 

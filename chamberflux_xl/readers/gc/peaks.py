@@ -66,10 +66,17 @@ def peak_areas(table: Table) -> list[Column]:
     columns = [c for c in table.columns if could_be_area(c) and any(map(is_numeric, c.cells))]
     if named := list(filter(names_a_peak, columns)):
         return named
-    has_size = table.with_role("height", "volume", "chamber")
-    lists_vials = table.with_role("time") or table.gas_column or _is_report(table) or not has_size
     is_series = len(columns) > 2
-    return [column for column in columns if is_series or (lists_vials and is_of_peaks(table, column))]
+    return [
+        column
+        for column in columns
+        if is_series or (not _lists_chambers(table) and is_of_peaks(table, column))
+    ]
+
+
+def _lists_chambers(table: Table) -> bool:
+    has_vials = table.with_role("time") or table.gas_column or _is_report(table)
+    return bool(table.with_role("height", "volume", "chamber")) and not has_vials
 
 
 def named_areas(table: Table, options: Options) -> dict[Column, str]:
@@ -80,6 +87,8 @@ def named_areas(table: Table, options: Options) -> dict[Column, str]:
         before, _, after = text.partition("=")
         has_gas = bool(after and gas_in(before)) and not table.find_all(text)
         columns = table.find_all(after.strip() if has_gas else text)
+        # A table of chambers may have an "Area" too.
+        columns = [c for c in columns if c.meaning.role != "area" or not _lists_chambers(table)]
         found |= dict.fromkeys(columns, gas_in(before if has_gas else gas))
     return found
 

@@ -99,7 +99,9 @@ def _about_list(gas: str, found: Collected, result: Calibrated) -> list[str]:
         )
     others = injections.names[found.tanks == ""].tolist()
     if unknown := sorted(standards_among(others)):
-        notes.append(f"Not used as standards, since they have no certified value: {abridged(unknown, 8)}.")
+        notes.append(
+            f"Not used as standards, since no table of certified values explains these names: {abridged(unknown, 8)}."
+        )
     lost = injections.places[(injections.certified > 0) & np.isnan(injections.areas)].tolist()
     if lost:
         notes.append(

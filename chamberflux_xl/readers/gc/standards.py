@@ -93,8 +93,11 @@ def read_listings(table: Table, options: Options) -> list[Listing]:
 
 
 def _listings(table: Table, options: Options) -> Iterator[Listing]:
-    named = named_areas(table, options)
-    values = [column for column in value_columns(table) if column not in named]
+    named, values = named_areas(table, options), value_columns(table)
+    # The samples' areas may be headed N2O, as are the certified values here.
+    others = {column.meaning.gas for column in values if column not in named}
+    named = {c: gas for c, gas in named.items() if c not in values or others & {"", c.meaning.gas}}
+    values = [column for column in values if column not in named]
     if shared := [
         column
         for column in values

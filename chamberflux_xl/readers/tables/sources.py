@@ -4,18 +4,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.files import limits
 from chamberflux_xl.readers.files.formats import read_file
-from chamberflux_xl.readers.gc.offers import looks_like_standards
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.options import Options
-from chamberflux_xl.readers.questions import Ask, Question
+from chamberflux_xl.readers.questions import Ask
 from chamberflux_xl.readers.tables.documents import Document, View, join_source, naming
-from chamberflux_xl.readers.tables.headers import NAME_ROLES
+from chamberflux_xl.readers.tables.sheet_choice import (
+    about_sheets,
+    account_for_others,
+    are_results,
+    likely_sheets,
+    sheets_called,
+)
 from chamberflux_xl.readers.tables.table import Table
 from chamberflux_xl.study.samples import Source
 
@@ -43,7 +47,7 @@ class Sources:
         """The tables of each sheet that holds samples."""
         by_document, found, rows = self._sheets(inquiry.options), [], 0
         for document, sheets in by_document.items():
-            _account_for_others(inquiry, document, sheets)
+            account_for_others(inquiry, document, sheets)
             for sheet in sheets:
                 is_only = len(by_document) == len(sheets) == 1
                 with naming("" if is_only else str(Source(document.name, sheet))):
@@ -58,23 +62,18 @@ class Sources:
 
     def _sheets(self, options: Options) -> dict[Document, list[str]]:
         for name in options.sheet:
-            if not any(_matching(document, name, options) for document in self.documents):
+            if not any(sheets_called(document, name, options) for document in self.documents):
                 raise UserError(f'--sheet: there is no sheet "{name}". {self._sheet_names()}')
         found, unclear = {}, []
         for document in self.documents:
-            if (
-                self._view
-                and len(self.documents) > 1
-                and not any(map(document.tables_if_any, document.sheets))
-            ):
-                # It holds only the standards.
+            if len(self.documents) > 1 and _is_hidden(document):
                 continue
-            named = [sheet for name in options.sheet for sheet in _matching(document, name, options)]
-            found[document] = list(dict.fromkeys(named)) or _likely(document, options)
+            named = [sheet for name in options.sheet for sheet in sheets_called(document, name, options)]
+            found[document] = list(dict.fromkeys(named)) or likely_sheets(document, options)
             if not named and len(found[document]) > 1:
                 unclear += [document.tables_if_any(sheet) for sheet in found[document]]
         if unclear:
-            raise Ask(_about_sheets(unclear, options))
+            raise Ask(about_sheets(unclear, options))
         return found
 
     def _sheet_names(self) -> str:
@@ -101,16 +100,10 @@ class Sources:
 
     def files_like(self, name: str) -> list[str]:
         """Those that a pattern such as std*.csv fits, in the current folder or beside the table. Else the name."""
-        first = self.documents[0].path
-        if (
-            first is None
-            or not self._opens_files
-            or not {"*", "?"} & set(name)
-            or "**" in name
-            or "#" in name
-        ):
+        first, pattern = self.documents[0].path, Path(name)
+        is_pattern = ("*" in name or "?" in name) and "**" not in name and "#" not in name
+        if not (first and self._opens_files and is_pattern):
             return [name]
-        pattern = Path(name)
         found = (sorted((folder / pattern.parent).glob(pattern.name)) for folder in (Path(), first.parent))
         return list(map(str, next(filter(None, found), [pattern])))
 
@@ -159,94 +152,11 @@ class Sources:
                         yield file + sheet, tables[0]
 
 
-def _not_joined(document: Document, options: Options) -> list[str]:
-    joined = {document.sheet_called(name) for name in options.join}
-    return [sheet for sheet in document.sheets if sheet not in joined]
-
-
-def _matching(document: Document, name: str, options: Options) -> list[str]:
-    """A pattern takes only the sheets that hold samples."""
-    if sheet := document.sheet_called(name):
-        return [sheet]
-    fitting = [s for s in _not_joined(document, options) if s and fnmatchcase(s.casefold(), name.casefold())]
-    likely = _with_samples(document, fitting, options)
-    return likely or [
-        sheet for sheet in fitting if options.join and _has(document.tables_if_any(sheet), "time")
-    ]
-
-
-def _likely(document: Document, options: Options) -> list[str]:
-    """The sheets that are most like a table of samples."""
-    if document.selected is not None:
-        return [document.selected]
-    if len(document.sheets) == 1 and not document.in_folder:
-        return list(document.sheets)
-    sheets = _not_joined(document, options)
-    tables = {
-        sheet: own for sheet in sheets if (own := document.tables_if_any(sheet)) and not are_results(own)
-    }
-    with_samples = _with_samples(document, sheets, options)
-    timed = [sheet for sheet in tables if _has(tables[sheet], "time")]
-    if document.in_folder and not with_samples:
-        return timed if options.join else []
-    # Concentrations without names or times are standards.
-    complete = [s for s in with_samples if any(table.has_times for table in tables[s])]
-    named = [sheet for sheet in with_samples if options.time or _has(tables[sheet], *NAME_ROLES, "remark")]
-    return complete or named or timed or with_samples or list(tables) or sheets[:1]
-
-
-def _has(tables: list[Table], *roles: str) -> bool:
-    return any(table.with_role(*roles) for table in tables)
-
-
-def _with_samples(document: Document, sheets: list[str], options: Options) -> list[str]:
-    return [sheet for sheet in sheets if _hold_samples(document.tables_if_any(sheet), options)]
-
-
-def _hold_samples(tables: list[Table], options: Options) -> bool:
-    named = any(table.find_all(name) for table in tables for name in options.conc)
-    return (named or any(table.concentrations for table in tables)) and not are_results(tables)
-
-
-def are_results(tables: list[Table]) -> bool:
-    """Of an earlier run, or its options."""
-    if any("chamberflux-xl" in title for table in tables for title in table.titles):
-        return True
-    return any(table.find_all("HMR_used") or "--height" in table.columns[0].cells[:100] for table in tables)
-
-
-def _account_for_others(inquiry: Inquiry, document: Document, read: list[str]) -> None:
-    used = {*read, *map(document.sheet_called, inquiry.options.standards)}
-    others = [sheet for sheet in _not_joined(document, inquiry.options) if sheet not in used]
-    if not read:
-        inquiry.notices.append(f"{document.name} is passed over, because no samples were found in it.")
-    elif others and inquiry.options.sheet:
-        inquiry.account[f"sheets of {document.name or 'the workbook'} not asked for"] = ", ".join(others)
-    elif document.selected is None and (others := _unread_samples(document, others, inquiry.options)):
-        inquiry.notices.append(
-            f"These sheets of {document.name or 'the workbook'} have concentrations too, and are not read: "
-            f"{', '.join(others)}. If they hold samples, name each sheet with --sheet."
-        )
-
-
-def _unread_samples(document: Document, sheets: list[str], options: Options) -> list[str]:
-    found = _with_samples(document, sheets, options)
-    return [
-        sheet
-        for sheet in found
-        if not all(looks_like_standards(sheet, t) for t in document.tables_if_any(sheet))
-    ]
-
-
-def _about_sheets(sheets: list[list[Table]], options: Options) -> Question:
-    names = list(dict.fromkeys(tables[0].origins.sources[0].sheet for tables in sheets))
-    kinds = {
-        frozenset(column.meaning.role for column in tables[0].columns) - {"", "remark"} for tables in sheets
-    }
-    if len(kinds) == 1 and all(_hold_samples(tables, options) or _has(tables, "time") for tables in sheets):
-        evidence = f"The sheets {', '.join(names)} hold tables of one kind, and may be one season."
-        return Question("sheet", evidence, proposed={"sheet": [*options.sheet, *names]})
-    return Question("sheet", "Several sheets could hold the samples. Name each that does.", names)
+def _is_hidden(document: Document) -> bool:
+    """Its view shows none of its tables, as with a file of standards. One without a table must still be reported."""
+    if document.view is None or any(map(document.tables_if_any, document.sheets)):
+        return False
+    return any(map(replace(document, view=None).tables_if_any, document.sheets))
 
 
 def _sheet_to_join(document: Document) -> str:

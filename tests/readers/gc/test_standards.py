@@ -335,3 +335,26 @@ def test_a_report_with_a_block_for_each_gas_and_the_certified_values_in_it(tmp_p
         pytest.approx(FLUXES),
         pytest.approx(methane),
     ]
+
+
+@pytest.mark.parametrize("header", ["N2O", "N2O (ppm)"])
+def test_areas_that_are_headed_as_the_certified_values_are(tmp_path, header):
+    path = write(
+        tmp_path, GC=[[*LIST_HEADER[:3], header], *LIST[1:]], Std=[["standard", header], *CERTIFIED[1:]]
+    )
+    assert_true_fluxes(run_flux(path, "--standards", "Std", "--peak-area", header, *CHAMBER))
+
+
+@pytest.mark.parametrize("options", [[], ["--peak-area", "Area"]])
+def test_a_table_of_chambers_has_an_area_too(tmp_path, options):
+    sizes = [["plot", "volume (L)", "Area"], *([f"K{n}", 10 + n, (10 + n) / 200] for n in range(1, 6))]
+    path = write(tmp_path, GC=[["plot", "time (min)", "Area"], *SAMPLES[1:]], Chambers=sizes, Std=PAIRS)
+    assert_true_fluxes(
+        run_flux(path, "--standards", "Std", "--join", "Chambers", "--gas", "N2O", "--temp", 20, *options)
+    )
+
+
+def test_a_file_without_a_table_is_not_passed_over_as_the_standards_are(tmp_path):
+    files = [write(tmp_path, "gc.csv", rows=LIST), write(tmp_path, "broken.csv", rows=[LIST_HEADER])]
+    ran = run_flux(*files, "--standards", write(tmp_path, "std.csv", rows=CERTIFIED), *CHAMBER)
+    assert (ran.code, "broken.csv: The table has a header but no samples" in ran.err) == (1, True)
