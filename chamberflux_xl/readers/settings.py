@@ -39,7 +39,7 @@ def read_settings(options: Options, samples: Samples) -> tuple[list[Settings], l
             )
         if own.cv_pct and not own.cv_is_measured and (doubt := cv_doubt("--cv", own.cv_pct)):
             notices.append(doubt)
-        if not own.cv_pct and own.screen == "VBF" and not np.isnan(series.concs.values).all():
+        if not own.cv_pct and own.screen == "VBF" and series.has_concs:
             subject = f" for {series.gas}" if options.cv else ""
             is_known = series.precision if options.cv else all(each.precision for each in samples.gases)
             cure = "Give --cv auto for that of your own repeats, or a number." if is_known else "Give --cv."
@@ -81,9 +81,8 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
     ambient, limit = number("ambient", series.lab_factor), number("detection_limit")
     require(cv is None or cv <= 100, "cv", "must be at most 100. Type 3 for 3 %.")
     # A gas whose calibration was refused has nothing to screen.
-    is_measured = not np.isnan(series.concs.values).all()
-    cv = cv if is_measured else None
-    if is_measured and cv is None and limit is None and (scheme == "KappaMax" or screen != "VBF"):
+    cv = cv if series.has_concs else None
+    if series.has_concs and cv is None and limit is None and (scheme == "KappaMax" or screen != "VBF"):
         raise UserError(
             "KappaMax and screening by MDF need a detection limit. Give --cv or --detection-limit."
         )
@@ -102,7 +101,7 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
 
 
 def _measured_cv(series: GasSeries) -> float | None:
-    if series.precision is None and not np.isnan(series.concs.values).all():
+    if series.precision is None and series.has_concs:
         gas = f"{series.gas}=" if series.gas else ""
         raise UserError(
             f"--cv auto needs three ambient vials of {series.gas or 'the gas'} from one run or date, or three "
@@ -127,8 +126,7 @@ def screening_account(season: Season, given: list[Settings]) -> dict[str, str]:
     for result, own in zip(season.results, given, strict=True):
         if own.cv_pct and (ambient := result.settings.ambient):
             source = "" if own.ambient else ", the median first sample"
-            cv = f"{own.cv_pct:.2g}" if own.cv_is_measured else f"{own.cv_pct:g}"
             account[f"screening {result.series.gas}".strip()] = (
-                f"{own.screen}, CV {cv} % of {ambient / result.series.lab_factor:.4g}{source}"
+                f"{own.screen}, CV {own.cv_text} % of {ambient / result.series.lab_factor:.4g}{source}"
             )
     return account

@@ -54,19 +54,17 @@ def add_calibration(book: Workbook, name: str, gases: Sequence[GasSeries], origi
         _Entry(series.gas, series.calibrated, run)
         for series in gases
         if series.calibrated
-        for run in series.calibrated.runs
-        if len(run.others)
+        for run in series.calibrated.runs_with_vials
     ]
     _overview(report, entries)
     _precision(report, gases)
     fitted = [entry for entry in entries if entry.run.calibration.response]
-    by_need = sorted(fitted, key=lambda entry: not entry.doubts)
     if len(fitted) > _MOST_CHARTED:
         report.note(
             f"Below, {_MOST_CHARTED} curves have charts, and {_MOST_DETAILED} at most their standards. "
             "The doubtful ones come first. The sheet Vials has every standard."
         )
-        fitted = by_need[:_MOST_DETAILED]
+        fitted = sorted(fitted, key=lambda entry: not entry.doubts)[:_MOST_DETAILED]
     for number, entry in enumerate(fitted):
         assert entry.run.calibration.response
         _details(report, entry, entry.run.calibration.response, with_charts=number < _MOST_CHARTED)

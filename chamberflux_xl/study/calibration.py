@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chamberflux_xl.core.calibration.response import Response
 from chamberflux_xl.core.calibration.verdict import Calibration
 from chamberflux_xl.core.checks import Counts, Floats
 
@@ -68,5 +69,12 @@ class Calibrated:
     remarks: Sequence[Remark]
     of_sample: Counts
 
-    def of_samples(self, values: Floats) -> Floats:
-        return np.append(values, np.nan)[self.of_sample]
+    @property
+    def runs_with_vials(self) -> list[GcRun]:
+        """A table of standards may cover runs of which no vial is here."""
+        return [run for run in self.runs if len(run.others)]
+
+    @property
+    def responses(self) -> list[Response]:
+        """Of those runs, but for the refused ones."""
+        return [run.calibration.accepted for run in self.runs_with_vials if run.calibration.accepted]

@@ -55,8 +55,7 @@ def about_precision(gases: Sequence[GasSeries]) -> list[str]:
 
 
 def _about_gas(gas: str, calibrated: Calibrated) -> Iterator[str]:
-    runs = [run for run in calibrated.runs if len(run.others)]
-    responses = [r.calibration.response for r in runs if r.calibration.response and not r.calibration.refusal]
+    runs, responses = calibrated.runs_with_vials, calibrated.responses
     if responses:
         ppm = np.concatenate([response.standards.ppm for response in responses])
         errors = np.concatenate([response.errors for response in responses])

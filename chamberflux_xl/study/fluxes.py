@@ -41,6 +41,11 @@ class Settings:
     temp_per_vial: bool
     cv_is_measured: bool = False
 
+    @property
+    def cv_text(self) -> str:
+        """One that was given keeps its digits."""
+        return f"{self.cv_pct:.2g}" if self.cv_is_measured else f"{self.cv_pct:g}"
+
 
 @dataclass
 class GasFluxes:

@@ -18,6 +18,13 @@ def combined(first: Counts, second: Counts) -> Counts:
     return np.unique(first * (second.max(initial=0) + 1) + second, return_inverse=True)[1]
 
 
+def inverted(rows: Counts, size: int) -> Counts:
+    """For each of `size` rows, where it stands in `rows`, or −1. There too, −1 is no row."""
+    found = np.full(size + 1, -1)
+    found[rows] = np.arange(len(rows))
+    return found[:-1]
+
+
 def median(values: Floats) -> float:
     """Of those that are not NaN."""
     present = values[~np.isnan(values)]

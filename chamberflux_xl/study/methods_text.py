@@ -71,8 +71,9 @@ def _about_gas(result: GasFluxes) -> list[str]:
     tests, factor = [], result.series.lab_factor
     if settings.cv_pct and settings.ambient and settings.screen != "MDF":
         ambient = f"{settings.ambient / factor:.4g} {result.series.lab_unit}".strip()
-        cv = f"{settings.cv_pct:.2g}" if settings.cv_is_measured else f"{settings.cv_pct:g}"
-        tests.append(f"varied no more than ambient air ({ambient}, CV {cv} %; χ² test, P = 0.05)")
+        tests.append(
+            f"varied no more than ambient air ({ambient}, CV {settings.cv_text} %; χ² test, P = 0.05)"
+        )
     if settings.screen != "VBF":
         tests.append("gave a flux under the detection limit")
     screened = f"Series of {gas} that {' or '.join(tests)} were fitted by LR."

@@ -137,6 +137,11 @@ class GasSeries(_ReadOnly):
         return marks
 
     @property
+    def has_concs(self) -> bool:
+        """It has none if every calibration was refused."""
+        return not np.isnan(self.concs.values).all()
+
+    @property
     def has_value(self) -> Flags:
         return ~np.isnan(self.concs.values) | self.concs.wrong | self.uncalibrated
 

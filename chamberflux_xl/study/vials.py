@@ -6,23 +6,12 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Counts
 from chamberflux_xl.study.calibration import Calibrated
+from chamberflux_xl.study.groups import inverted
 from chamberflux_xl.study.samples import GasSeries, Samples
 
 _HEADERS = (
-    *(
-        "id",
-        "gas",
-        "time_min",
-        "ppm",
-        "concentration",
-        "unit",
-        "area",
-        "vial",
-        "standard_ppm",
-        "instrument_ppm",
-    ),
-    *("run", "injection", "row", "flags"),
-)
+    "id gas time_min ppm concentration unit area vial standard_ppm instrument_ppm run injection row flags"
+).split()
 _TEXTS = frozenset("id gas unit vial run flags row".split())
 
 
@@ -73,9 +62,7 @@ def _of_samples(samples: Samples, series: GasSeries) -> dict[str, np.ndarray]:
 
 def _of_injections(samples: Samples, series: GasSeries, calibrated: Calibrated) -> dict[str, np.ndarray]:
     injections = calibrated.injections
-    rows = np.full(len(calibrated.ppm) + 1, -1)
-    rows[calibrated.of_sample] = np.arange(len(calibrated.of_sample))
-    columns = _in_closures(samples, series, rows[:-1])
+    columns = _in_closures(samples, series, inverted(calibrated.of_sample, len(calibrated.ppm)))
     flags = columns["flags"]
     for run in calibrated.runs:
         flags[run.dropped] = "left out of the calibration"

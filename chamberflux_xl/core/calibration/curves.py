@@ -50,7 +50,7 @@ class Curve:
 
 
 def can_fit(kind: str, standards: Standards) -> bool:
-    used = standards.only((standards.areas > 0) & (standards.ppm > 0)) if kind == "power" else standards
+    used = standards.positive if kind == "power" else standards
     return min(used.level_count, len(np.unique(used.areas))) >= PARAMETERS[kind]
 
 
@@ -58,8 +58,8 @@ def fit_curve(kind: str, standards: Standards, weighted: bool) -> Curve:
     """Least squares. If `weighted`, of the errors in % (weights 1/ppm²), as a power curve's always is."""
     areas, ppm = standards.areas, standards.ppm
     if kind == "power":
-        used = (areas > 0) & (ppm > 0)
-        intercept, exponent = polynomial.polyfit(np.log(areas[used]), np.log(ppm[used]), 1)
+        used = standards.positive
+        intercept, exponent = polynomial.polyfit(np.log(used.areas), np.log(used.ppm), 1)
         return Curve(kind, np.array([np.exp(intercept), exponent]))
     if kind == PROPORTIONAL:
         return Curve(kind, np.array([0.0, ppm.sum() / areas.sum()]))

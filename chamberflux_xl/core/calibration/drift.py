@@ -39,7 +39,7 @@ class _Model:
 
 def find_drift(standards: Standards) -> Drift | None:
     """A steady trend, or a factor for each set where that fits clearly better. None without repeats in two sets."""
-    used = standards.only((standards.areas > 0) & (standards.ppm > 0))
+    used = standards.positive
     if used.set_count < 2:
         return None
     order = used.order

@@ -8,7 +8,7 @@ import numpy as np
 from chamberflux_xl.core.calibration.curves import AUTO, Curve, can_fit, choose_curve, fit_curve
 from chamberflux_xl.core.calibration.drift import Drift, find_drift
 from chamberflux_xl.core.calibration.standards import Standards
-from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.checks import Flags, Floats
 
 NO_DRIFT, FACTOR, SET_CURVES = "none", "factor", "curves"
 DRIFTS = (AUTO, NO_DRIFT, FACTOR, SET_CURVES)
@@ -51,6 +51,11 @@ class Response:
         centres, curves = zip(*self.set_curves, strict=True)
         shares = (np.interp(positions, centres, own) for own in np.eye(len(centres)))
         return np.sum([share * curve.ppm(areas) for share, curve in zip(shares, curves, strict=True)], axis=0)
+
+    def falls_at(self, areas: Floats) -> Flags:
+        """Where the curve, or that of any set, does not rise."""
+        curves = [self.curve, *(curve for _, curve in self.set_curves)]
+        return np.asarray(np.any([curve.slope_sign(areas) <= 0 for curve in curves], axis=0))
 
     def errors_of(self, standards: Standards) -> Floats:
         """Read back against certified, as a share."""
@@ -101,8 +106,7 @@ class Response:
 
 def fit_response(standards: Standards, method: Method) -> Response | None:
     """None if the standards are too few for the curve."""
-    has_peak = ((standards.ppm > 0) & (standards.areas > 0)).any()
-    if not has_peak or (method.curve != AUTO and not can_fit(method.curve, standards)):
+    if not len(standards.positive) or (method.curve != AUTO and not can_fit(method.curve, standards)):
         return None
     drift, wanted, weighted = find_drift(standards), method.correction, method.curve == AUTO
     steady, correction = standards, NO_DRIFT

@@ -33,6 +33,11 @@ class Standards:
         return Standards(self.areas[kept], self.ppm[kept], self.names[kept], positions)
 
     @cached_property
+    def positive(self) -> "Standards":
+        """Those with a peak and a value above 0, which so have logarithms."""
+        return self.only((self.areas > 0) & (self.ppm > 0))
+
+    @cached_property
     def tanks(self) -> Counts:
         """The same number for the same certified value, from the lowest up."""
         return np.unique(self.ppm, return_inverse=True)[1]
@@ -65,7 +70,10 @@ class Standards:
         return self.areas / np.where(means > 0, means, np.nan) - 1
 
     def level_name(self, level: int) -> str:
-        return "/".join(dict.fromkeys(self.names[self.levels == level]))
+        return self.name_of(self.levels == level)
+
+    def name_of(self, injections: Flags) -> str:
+        return "/".join(dict.fromkeys(self.names[injections]))
 
     @cached_property
     def scale(self) -> Floats:

@@ -73,8 +73,7 @@ class Calibration:
         for level in np.flatnonzero(np.diff(response.level_areas) <= 0).tolist():
             lower, upper = map(standards.level_name, (level, level + 1))
             return f"{upper} has no larger an area than {lower}, although it holds more"
-        curves = [response.curve, *(curve for _, curve in response.set_curves)]
-        if any((curve.slope_sign(response.level_areas) <= 0).any() for curve in curves):
+        if response.falls_at(response.level_areas).any():
             return f"the {response.curve.kind} curve turns back among the standards (it is not monotonic)"
         slopes = np.abs(response.slope_errors)
         if len(slopes) and slopes.mean() > _WORST_SLOPE_ERROR:
@@ -87,14 +86,17 @@ class Calibration:
         return ""
 
     @property
+    def accepted(self) -> Response | None:
+        """The response, unless it is refused."""
+        return None if self.refusal else self.response
+
+    @cached_property
     def seems_several_runs(self) -> bool:
         response = self.response
         if response is None:
             return False
-        drift, is_asked = (
-            response.drift,
-            self.method.drift in (FACTOR, SET_CURVES) and response.correction != NO_DRIFT,
-        )
+        drift = response.drift
+        is_asked = self.method.drift in (FACTOR, SET_CURVES) and response.correction != NO_DRIFT
         jumps = (
             drift is not None and drift.exceeds_scatter and abs(drift.size) > _WORST_DRIFT and not is_asked
         )
@@ -113,7 +115,7 @@ class Calibration:
         return f"a {curve} curve needs {PARAMETERS[curve]} standards that differ in ppm and in area"
 
     def misfit_words(self, misfit: Misfit) -> str:
-        name = "/".join(dict.fromkeys(self.standards.names[misfit.injections]))
+        name = self.standards.name_of(misfit.injections)
         subject = f"the standard {name}" if misfit.is_level else f"one injection of the standard {name}"
         return f"{subject} reads {percent(misfit.error)} {'high' if misfit.error > 0 else 'low'}"
 
@@ -137,8 +139,8 @@ class Calibration:
     @cached_property
     def doubts(self) -> list[str]:
         """Those that hold for every vial of the run."""
-        response = self.response
-        if response is None or self.refusal:
+        response = self.accepted
+        if response is None:
             return []
         misfits = list(map(self.misfit_words, self.misfits))
         if len(misfits) > _MOST_MISFITS_TOLD:
@@ -151,14 +153,13 @@ class Calibration:
 
     def read(self, areas: Floats, positions: Floats | None = None) -> Vials:
         """NaN is a lost vial. Without their `positions` in the run, vials count as being in its middle."""
-        response, present = self.response, ~np.isnan(areas)
-        if response is None or self.refusal:
+        response, present = self.accepted, ~np.isnan(areas)
+        if response is None:
             return Vials(np.full(len(areas), np.nan), {f"no calibration: {self.refusal}": present}, {})
         if positions is None:
             positions = np.full(len(areas), self.standards.order.mean())
         ppm, steady = response.ppm(areas, positions), response.steady_areas(areas, positions)
-        curves = [response.curve, *(curve for _, curve in response.set_curves)]
-        turned = np.any([curve.slope_sign(steady) <= 0 for curve in curves], axis=0)
+        turned = response.falls_at(steady)
         faults = {
             _NO_PEAK: areas <= 0,
             _TURNED: (areas > 0) & turned,

@@ -19,6 +19,7 @@ from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.table import INSTRUMENT_PPM, Column, Listed, Table
 from chamberflux_xl.readers.tables.units import conc_unit_in
 from chamberflux_xl.study.calibration import Injections
+from chamberflux_xl.study.groups import inverted
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,6 @@ def collect(reader: Reader, book: StandardsBook, vials: Listed, gas: str) -> Col
     ]
     whole = {f.name: np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Injections)}
     whole |= {"runs": runs, "positions": np.full(len(runs), np.nan) if positions is None else positions}
-    numbers = np.full(len(table) + 1, -1)
-    numbers[rows] = np.arange(len(rows))
     all_tanks = np.concatenate([np.where(within, tanks[rows], ""), *(part.names for part in parts[1:])])
     tables = [(table, rows), *((each.table, each.rows) for each in apart)]
     marked = np.concatenate([_marked(reader, each, gas)[own] for each, own in tables])
@@ -95,7 +94,7 @@ def collect(reader: Reader, book: StandardsBook, vials: Listed, gas: str) -> Col
         Injections(**whole),
         all_tanks,
         marked,
-        numbers[vials.rows],
+        np.append(inverted(rows, len(table)), -1)[vials.rows],
         instrument.name if instrument else "",
         found.pooled,
     )

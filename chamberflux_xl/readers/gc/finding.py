@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from fnmatch import fnmatchcase
 from functools import partial
 
 from chamberflux_xl.errors import UserError
@@ -47,7 +46,7 @@ def _view(standards: list[Table], options: Options, tables: list[Table]) -> list
 
 
 def _named(inquiry: Inquiry, sources: Sources, name: str) -> list[Table]:
-    sheets = [(each, sheet) for each in sources.documents for sheet in _fitting(each, name)]
+    sheets = [(each, sheet) for each in sources.documents for sheet in each.sheets_like(name)]
     if not sheets:
         for file in sources.files_like(name):
             document = sources.other(inquiry, file, "--standards")
@@ -59,16 +58,10 @@ def _named(inquiry: Inquiry, sources: Sources, name: str) -> list[Table]:
         raise UserError(f"No standards were found among {listed(tables[0].columns)}. {_FORMS}")
 
 
-def _fitting(document: Document, name: str) -> list[str]:
-    if sheet := document.sheet_called(name):
-        return [sheet]
-    return [sheet for sheet in document.sheets if sheet and fnmatchcase(sheet.casefold(), name.casefold())]
-
-
 def _of_file(document: Document, name: str) -> list[str]:
     sheets = list(document.sheets)
     if document.selected:
-        if found := _fitting(document, document.selected):
+        if found := document.sheets_like(document.selected):
             return found
         having = f"Its sheets are {', '.join(sheets)}." if any(sheets) else "A text file has none."
         raise UserError(f'--standards: {document.name} has no sheet "{document.selected}". {having}')

@@ -13,7 +13,7 @@ from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.readers.gc.run_columns import ONE_RUN
 from chamberflux_xl.readers.questions import as_flags
 from chamberflux_xl.study.calibration import Calibrated, GcRun
-from chamberflux_xl.study.groups import median
+from chamberflux_xl.study.groups import inverted, median
 from chamberflux_xl.wording import abridged, counted, in_a_row
 
 # The instrument's ppm and the standards' agree within this share.
@@ -22,10 +22,7 @@ _MOST_NOTES = 8
 
 
 def account_of(calibrated: Calibrated) -> str:
-    runs = [run for run in calibrated.runs if len(run.others)]
-    responses = [
-        run.calibration.response for run in runs if run.calibration.response and not run.calibration.refusal
-    ]
+    runs, responses = calibrated.runs_with_vials, calibrated.responses
     kinds = Counter(response.curve.kind for response in responses)
     if not kinds:
         return "none that can be used"
@@ -44,7 +41,7 @@ def account_of(calibrated: Calibrated) -> str:
 
 
 def notes_on(gas: str, calibrated: Calibrated) -> list[str]:
-    runs = [run for run in calibrated.runs if len(run.others)]
+    runs = calibrated.runs_with_vials
     notes = list(_about_lacking(gas, calibrated, runs))
     for run in (run for run in runs if len(run.standards) or len(run.dropped)):
         subject = f"{gas} in {run.name}" if len(runs) > 1 else gas
@@ -62,8 +59,7 @@ def notes_on(gas: str, calibrated: Calibrated) -> list[str]:
 
 
 def _about_lacking(gas: str, calibrated: Calibrated, runs: list[GcRun]) -> Iterator[str]:
-    sampled = np.zeros(len(calibrated.ppm) + 1, bool)
-    sampled[calibrated.of_sample] = True
+    sampled = inverted(calibrated.of_sample, len(calibrated.ppm)) >= 0
     lacking = [run for run in runs if not len(run.standards) + len(run.dropped) and sampled[run.others].any()]
     if lacking:
         names = [run.name or "the samples that name no run" for run in lacking]
@@ -110,9 +106,9 @@ def _about_misfits(gas: str, calibrated: Calibrated, run: GcRun, is_one_of_sever
         is_unsure = misfit.is_level and calibration.standards.level_count <= LEVELS_THAT_CHECK
         doubt = " So few others may agree by chance, so check the tank first." if is_unsure else ""
         yield f"{words} against {against}. It is kept.{doubt} If it is faulty, give {cure}."
-    if calibration.refusal or calibration.response is None:
+    if calibration.accepted is None:
         return
-    if better := better_curve(calibration.response, calibration.method):
+    if better := better_curve(calibration.accepted, calibration.method):
         yield f"the {calibration.method.curve} curve does not suit the standards. The default, a {better} one, does."
     elif unclear:
         yield (
@@ -122,8 +118,8 @@ def _about_misfits(gas: str, calibrated: Calibrated, run: GcRun, is_one_of_sever
 
 
 def _about_drift(run: GcRun) -> Iterator[str]:
-    calibration, response = run.calibration, run.calibration.response
-    if response is None or calibration.refusal or response.correction != NO_DRIFT:
+    calibration, response = run.calibration, run.calibration.accepted
+    if response is None or response.correction != NO_DRIFT:
         return
     if calibration.method.drift in (FACTOR, SET_CURVES):
         sets = "two sets of standards" if calibration.method.drift == FACTOR else "two sets with a curve each"

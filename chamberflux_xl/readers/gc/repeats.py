@@ -134,9 +134,9 @@ def _about_suspects(gas: str, vials: list[_Vial]) -> list[str]:
 
 def _standards(calibrated: Calibrated) -> list[_Vial]:
     found = []
-    for run in calibrated.runs:
-        response = run.calibration.response
-        if response is None or run.calibration.refusal or not len(run.others):
+    for run in calibrated.runs_with_vials:
+        response = run.calibration.accepted
+        if response is None:
             continue
         standards = response.standards
         # Where each set has its own factor, that takes up all the scatter of a standard that stands alone.

@@ -4,10 +4,16 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.readers.options import Options
-from chamberflux_xl.readers.tables.dates import as_iso, clock_times, date_part, read_dates, shows_dates
+from chamberflux_xl.readers.tables.dates import (
+    as_iso,
+    clock_times,
+    date_order,
+    date_part,
+    read_dates,
+    shows_dates,
+)
 from chamberflux_xl.readers.tables.header_rows import is_numeric
 from chamberflux_xl.readers.tables.headers import spelling
-from chamberflux_xl.readers.tables.links import date_order
 from chamberflux_xl.readers.tables.table import Column, Table, as_text
 
 # In place of a column: each file or sheet is a run whatever dates it has, or all is one run.

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +20,7 @@ from chamberflux_xl.readers.gc.run_links import by_numbers_in_names, in_list, sh
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.reader import Reader
+from chamberflux_xl.readers.tables.shaping import repeating_above
 from chamberflux_xl.readers.tables.stacking import TITLE_HEADER
 from chamberflux_xl.readers.tables.table import Column, Listed, Table
 from chamberflux_xl.study.groups import Groups, codes
@@ -74,10 +73,14 @@ def runs_within(reader: Reader, table: Table, standards: Flags) -> Runs:
         if np.mean(column.blank[standards]) < 0.5:
             reader.account["GC runs"] = f'by "{column.name}"'
             return Runs(_joined(*places, _runs_by(column, options)))
-        runs, labels = Groups(codes(_joined(*places).tolist())), codes(as_labels(column, options))
-        if (runs.distinct(labels, ~column.blank) > 1).any():
+        if _varies(column, _joined(*places).tolist(), options):
             pooled = pooled or column.name
     return Runs(_joined(*places), pooled=pooled)
+
+
+def _varies(column: Column, runs: list[str], options: Options) -> bool:
+    """Within any of the runs."""
+    return bool((Groups(codes(runs)).distinct(codes(as_labels(column, options)), ~column.blank) > 1).any())
 
 
 def _runs_by(column: Column, options: Options) -> list[str]:
@@ -111,27 +114,20 @@ def runs_across(reader: Reader, vials: Listed, rows: Counts, tables: list[Table]
     reader.account["GC runs"] = (
         f'by "{own.name}"' if not own.added or is_moment(own) else "by the numbers in their names"
     )
+    # A table of standards may name a run beside its first standard alone.
     labels = [
-        as_labels(Column(own.name, _filled_down(column.cells)), reader.options) for column, _ in columns
+        as_labels(Column(own.name, repeating_above(column.cells, frozenset({""}))), reader.options)
+        for column, _ in columns
     ]
     return Runs(_joined(ours, as_labels(own, reader.options)), list(map(_joined, theirs, labels)))
 
 
-def _filled_down(cells: list[Any]) -> list[Any]:
-    """A table of standards may name a run beside its first standard alone."""
-    return list(accumulate(cells, lambda above, cell: above if cell == "" else cell))
-
-
 def _check_one_run(reader: Reader, vials: Listed, rows: Counts, sources: list[str]) -> str:
     """Standards that name no run can serve only one. Several dates may be one run: their header is returned."""
-    table, options, runs = vials.table, reader.options, Groups(codes(sources[row] for row in rows.tolist()))
-
-    def varies(column: Column) -> bool:
-        return bool((runs.distinct(codes(as_labels(column, options))[rows], ~column.blank[rows]) > 1).any())
-
+    table, options, runs = vials.table, reader.options, [sources[row] for row in rows.tolist()]
     named = in_list(vials, [run_column(table), run_column(reader.table)])
     for column in filter(None, (named, Column("file or sheet", _source_names(table)))):
-        if varies(column):
+        if _varies(column.take(rows), runs, options):
             texts = [text for text in dict.fromkeys(column.take(rows).texts) if text]
             evidence = (
                 f'The samples have more than one "{column.name}" ({abridged(texts, 4)}), and the standards do not say '
@@ -146,4 +142,4 @@ def _check_one_run(reader: Reader, vials: Listed, rows: Counts, sources: list[st
                 )
             )
     dates = in_list(vials, [date_column(each, options) for each in (table, reader.table)])
-    return dates.name if dates and varies(dates) else ""
+    return dates.name if dates and _varies(dates.take(rows), runs, options) else ""

@@ -30,11 +30,7 @@ def calibrate_gases(reader: Reader, found: Sequence[Measured]) -> dict[str, Cali
     book, gases = reader.standards, [each.gas for each in found]
     if book is None:
         raise Ask(about_standards([each.column for each in found]))
-    if (
-        len(gases) > 1
-        and any(not listing.gas for listing in book.listings)
-        and not any(e.gas for e in book.listings)
-    ):
+    if len(gases) > 1 and {listing.gas for listing in book.listings} == {""}:
         raise UserError(
             f"The standards name no gas, and there are {in_a_row(gases)}. Put it into their headers."
         )
@@ -42,7 +38,7 @@ def calibrate_gases(reader: Reader, found: Sequence[Measured]) -> dict[str, Cali
         c for c in reader.table.columns if c.holds == INSTRUMENT_PPM or describes_a_peak(c)
     )
     collected = {each.gas: _collected(reader, book, each) for each in found}
-    dropped = {gas: own.marked.copy() for gas, own in collected.items()}
+    dropped = {gas: own.marked for gas, own in collected.items()}
     for rule in reader.take("drop_standard"):
         marks = {gas: asked_to_drop(rule, gas, own) for gas, own in collected.items()}
         if not any(own.any() for own in marks.values()):
@@ -110,7 +106,7 @@ def _about_list(gas: str, found: Collected, result: Calibrated) -> list[str]:
     return notes
 
 
-def of_samples(result: Calibrated) -> list[Remark]:
+def remarks_on_samples(result: Calibrated) -> list[Remark]:
     """Its remarks, with the rows of the samples in place of the injections."""
     found = (
         replace(each, rows=np.flatnonzero(np.isin(result.of_sample, each.rows))) for each in result.remarks

@@ -9,7 +9,7 @@ from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.area_questions import about_gas_of_areas, check_has_areas
 from chamberflux_xl.readers.gc.offers import about_standards
-from chamberflux_xl.readers.gc.series import calibrate_gases, of_samples
+from chamberflux_xl.readers.gc.series import calibrate_gases, remarks_on_samples
 from chamberflux_xl.readers.options import UNKNOWN
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.conc_units import Measured, gas_option, like_air, read_units
@@ -73,8 +73,9 @@ def _from_concentrations(
 
 def _from_areas(reader: Reader, measured: Measured, calibrated: Calibrated, marks: _Marks) -> GasSeries:
     reader.account[measured.gas] = f'peak areas in "{measured.column.name}"'
-    ppm = Readings(calibrated.of_samples(calibrated.ppm), measured.numbers.unreadable & measured.applies)
-    return GasSeries(measured.gas, ppm, "ppm", "ppm", 1.0, *marks, of_samples(calibrated), calibrated)
+    values = np.append(calibrated.ppm, np.nan)[calibrated.of_sample]
+    ppm = Readings(values, measured.numbers.unreadable & measured.applies)
+    return GasSeries(measured.gas, ppm, "ppm", "ppm", 1.0, *marks, remarks_on_samples(calibrated), calibrated)
 
 
 def _measured(reader: Reader) -> list[Measured]:

@@ -7,9 +7,16 @@ import numpy as np
 from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.inquiry import Inquiry
-from chamberflux_xl.readers.options import word
 from chamberflux_xl.readers.questions import Question
-from chamberflux_xl.readers.tables.dates import ORDERS, as_iso, date_part, iso, read_dates, shows_dates
+from chamberflux_xl.readers.tables.dates import (
+    ORDERS,
+    as_iso,
+    date_order,
+    date_part,
+    iso,
+    read_dates,
+    shows_dates,
+)
 from chamberflux_xl.readers.tables.headers import key
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.table import Column, Table, as_text, listed, which
@@ -112,7 +119,8 @@ def _agrees(serials: Floats, readings: list[Floats]) -> bool:
 
 
 def _readings(reader: Reader, column: Column) -> list[Floats]:
-    order = reader.take("date_order") and word(reader.options.date_order, "date_order", ORDERS)
+    reader.take("date_order")
+    order = date_order(reader.options)
     readings = read_dates(column.cells, order)
     if readings or not reader.options.year:
         return readings

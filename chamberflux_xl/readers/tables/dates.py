@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from chamberflux_xl.core.checks import Flags, Floats
+from chamberflux_xl.readers.options import Options, word
 from chamberflux_xl.readers.tables.table import MISSING_WORDS, Column
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -102,6 +103,10 @@ def date_part(cell: Any) -> Any:
     if isinstance(cell, str):
         return _CLOCK.sub("", cell).rstrip("T ,")
     return "" if isinstance(cell, datetime.time | datetime.timedelta) else cell
+
+
+def date_order(options: Options) -> str:
+    return options.date_order and word(options.date_order, "date_order", ORDERS)
 
 
 def read_dates(cells: list[Any], order: str = "") -> list[Floats]:

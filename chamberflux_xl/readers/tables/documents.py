@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from chamberflux_xl.errors import UserError
@@ -43,6 +44,12 @@ class Document:
 
     def sheet_called(self, name: str) -> str | None:
         return next((sheet for sheet in self.sheets if sheet.casefold() == name.casefold()), None)
+
+    def sheets_like(self, pattern: str) -> list[str]:
+        """The one of that name, or else those that fit it."""
+        if sheet := self.sheet_called(pattern):
+            return [sheet]
+        return [sheet for sheet in self.sheets if sheet and fnmatchcase(sheet.casefold(), pattern.casefold())]
 
     def tables(self, sheet: str) -> list[Table]:
         if self.view is None:

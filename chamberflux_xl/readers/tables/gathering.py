@@ -130,12 +130,12 @@ def offer_other_sheets(inquiry: Inquiry, sources: Sources, table: Table) -> None
     for what, roles in (supply for option, supply in _SUPPLIES.items() if option in asked):
         if table.with_role(*roles):
             continue
-        found = dict(_suppliers(inquiry, sources, table, what, roles))
-        if found:
+        suppliers = _suppliers(inquiry, sources, table, what, roles)
+        for sheet, first in suppliers:
             # Each run of the instrument may have a sheet of its own.
-            sheets = list(found)[: None if roles == ("conc",) else 1]
-            sheets = [s for s in sheets if _headers(found[s]) == _headers(found[sheets[0]])]
-            columns, where = found[sheets[0]].with_role(*roles), in_a_row(sheets)
+            more = suppliers if roles == ("conc",) else ()
+            sheets = [sheet, *(name for name, other in more if _headers(other) == _headers(first))]
+            columns, where = first.with_role(*roles), in_a_row(sheets)
             evidence = (
                 f"The {columns[0].holds or what} seem to be on the sheet {where}, in {listed(columns)}."
             )

@@ -82,6 +82,8 @@ def _clashing_standards(table: Table, other: Table, links: Links, wanted: list[K
     for column in table.with_role("", "sample") if table.concentrations and lists_vials(table, other) else ():
         if column not in links.values() and (names := set(filter(FROM_A_TANK.search, set(column.texts)))):
             marked |= np.array([text in names for text in column.texts])
+    if not marked.any():
+        return marked
     of_vials = {values for values, is_marked in zip(wanted, marked.tolist(), strict=True) if not is_marked}
     return marked & any(wanted[row] in of_vials for row in np.flatnonzero(marked).tolist())
 

@@ -5,9 +5,8 @@ import re
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.peaks import describes_a_peak, names_a_peak
 from chamberflux_xl.readers.inquiry import Inquiry
-from chamberflux_xl.readers.options import Options, word
 from chamberflux_xl.readers.questions import Ask, Question
-from chamberflux_xl.readers.tables.dates import ORDERS, as_iso, read_dates
+from chamberflux_xl.readers.tables.dates import as_iso, date_order, read_dates
 from chamberflux_xl.readers.tables.headers import NAME_ROLES, key, spelling
 from chamberflux_xl.readers.tables.splitting import label_question
 from chamberflux_xl.readers.tables.table import Column, Table, listed
@@ -151,10 +150,6 @@ def check_named_links(inquiry: Inquiry, tables: list[Table]) -> None:
             raise UserError(
                 f'--join-on "{rule}" must name a column of each of two tables. Theirs are {columns}.'
             )
-
-
-def date_order(options: Options) -> str:
-    return options.date_order and word(options.date_order, "date_order", ORDERS)
 
 
 def row_keys(inquiry: Inquiry, table: Table, other: Table, links: Links) -> tuple[list[Key], list[Key]]:

@@ -32,10 +32,12 @@ def _filled_down(inquiry: Inquiry, table: Table) -> Table:
         named = [column for name in inquiry.options.id for column in table.find_all(name)]
         names = (*named, *table.with_role(*NAME_ROLES, "date", "gas", "unit"), *date_parts(table))
         repeating |= dict.fromkeys(names, _DITTO | {""})
-    return table.replacing({c: replace(c, cells=_repeated(c.cells, marks)) for c, marks in repeating.items()})
+    return table.replacing(
+        {c: replace(c, cells=repeating_above(c.cells, marks)) for c, marks in repeating.items()}
+    )
 
 
-def _repeated(cells: list[Any], marks: frozenset[str]) -> list[Any]:
+def repeating_above(cells: list[Any], marks: frozenset[str]) -> list[Any]:
     return list(accumulate(cells, lambda above, cell: above if cell in marks else cell))
 
 

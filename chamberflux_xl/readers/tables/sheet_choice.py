@@ -1,7 +1,5 @@
 """Which sheets of a workbook hold samples."""
 
-from fnmatch import fnmatchcase
-
 from chamberflux_xl.readers.gc.offers import looks_like_standards
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.options import Options
@@ -20,7 +18,7 @@ def sheets_called(document: Document, name: str, options: Options) -> list[str]:
     """A pattern takes only the sheets that hold samples."""
     if sheet := document.sheet_called(name):
         return [sheet]
-    fitting = [s for s in _not_joined(document, options) if s and fnmatchcase(s.casefold(), name.casefold())]
+    fitting = [sheet for sheet in document.sheets_like(name) if sheet in _not_joined(document, options)]
     likely = _with_samples(document, fitting, options)
     return likely or [
         sheet for sheet in fitting if options.join and _has(document.tables_if_any(sheet), "time")

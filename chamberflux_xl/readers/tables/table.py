@@ -14,7 +14,7 @@ from chamberflux_xl.errors import UserError
 from chamberflux_xl.formulas.reading import LOST_VIAL_WORDS
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.headers import NAME_ROLES, NO_CONCENTRATION, Meaning, key, meaning
-from chamberflux_xl.study.groups import codes, combined
+from chamberflux_xl.study.groups import codes, combined, inverted
 from chamberflux_xl.study.samples import Origins
 from chamberflux_xl.wording import abridged
 
@@ -35,9 +35,7 @@ class Listed:
     @cached_property
     def samples(self) -> Counts:
         """For each row there, a cell now, or −1."""
-        found = np.full(len(self.table) + 1, -1)
-        found[self.rows] = np.arange(len(self.rows))
-        return found[:-1]
+        return inverted(self.rows, len(self.table))
 
 
 @dataclass(eq=False)
