@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,16 +36,17 @@ class _Entry:
     def title(self) -> str:
         return f"{self.gas}, {self.run.name}" if self.run.name else self.gas
 
-    @property
+    @cached_property
     def doubts(self) -> list[str]:
-        calibration, injections, others = self.run.calibration, self.calibrated.injections, self.run.others
-        if calibration.refusal:
-            return [f"No fluxes: {calibration.refusal}"]
-        vials = calibration.read(injections.areas[others], injections.positions[others])
-        return [
-            words if words in calibration.doubts else f"{words} ({marks.sum():,} of {len(others):,} vials)"
-            for words, marks in (vials.faults | vials.doubts).items()
-        ]
+        """What the run's fluxes are flagged with."""
+        if refusal := self.run.calibration.refusal:
+            return [f"No fluxes: {refusal}"]
+        vials, found = len(self.run.others), []
+        for remark in self.calibrated.remarks_by_run[self.run.name]:
+            if count := np.isin(remark.rows, self.run.others).sum():
+                is_of_run = count == vials and not remark.of_a_vial
+                found.append(remark.words if is_of_run else f"{remark.words} ({count:,} of {vials:,} vials)")
+        return found
 
 
 def add_calibration(book: Workbook, name: str, gases: Sequence[GasSeries], origin: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -68,6 +69,15 @@ class Calibrated:
     runs: Sequence[GcRun]
     remarks: Sequence[Remark]
     of_sample: Counts
+
+    @cached_property
+    def remarks_by_run(self) -> dict[str, list[Remark]]:
+        """By the run's name, those that touch any of its injections."""
+        found: dict[str, list[Remark]] = {run.name: [] for run in self.runs}
+        for remark in self.remarks:
+            for name in set(self.injections.runs[remark.rows].tolist()):
+                found[name].append(remark)
+        return found
 
     @property
     def runs_with_vials(self) -> list[GcRun]:

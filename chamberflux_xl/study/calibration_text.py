@@ -30,9 +30,9 @@ def about_calibration(gases: Sequence[GasSeries]) -> list[str]:
     calibrated = {series.gas: series.calibrated for series in gases if series.calibrated}
     if not calibrated:
         return []
-    sentences = [
-        "Peak areas were converted to mixing ratios with the standards of their own chromatograph run."
-    ]
+    by_run = any(len(own.runs_with_vials) > 1 for own in calibrated.values())
+    standards = "the standards of their own chromatograph run" if by_run else "certified standards"
+    sentences = [f"Peak areas were converted to mixing ratios with {standards}."]
     if chosen := [gas for gas, own in calibrated.items() if any(map(_had_a_choice, own.runs))]:
         subject = "" if len(chosen) == len(calibrated) else f" of {in_a_row(chosen)}"
         sentences.append(

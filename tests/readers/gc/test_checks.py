@@ -89,6 +89,20 @@ def test_one_check_at_the_end_may_show_drift(tmp_path):
     assert all("may have drifted by 4" in each for each in flags(run(tmp_path, rows)))
 
 
+def test_the_sheet_has_every_doubt_that_flags_the_fluxes(tmp_path):
+    rows = [[day, *row] for day in ("2026-05-02", "2026-05-09") for row in injections() if row[1]]
+    pairs = [["ppm", "area"], *([ppm, area(ppm)] for ppm in TANKS.values())]
+    path = write(tmp_path, GC=[["date", *LIST_HEADER], *rows], Std=pairs)
+    options = ["--standards", "Std", "--drop-standard", "0.6 ppm", *CHAMBER]
+    assert chamberflux("flux", path, *options, "-o", tmp_path / "out.xlsx").code == 0
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    (curve,) = rows_below(book["Calibration"], "Run")
+    assert curve["Check"].split("\n") == rows_below(book["Fluxes"], "id")[0]["flags"].split("; ")
+    assert 'one calibration for every "date"' in curve["Check"]
+    assert "too few remain" in curve["Check"]
+    assert "their own chromatograph run" not in book["Flux settings"]["A5"].value
+
+
 def test_swapped_standards_give_no_flux(tmp_path):
     ran = run(tmp_path, injections(tanks=TANKS | {"Std2": 1.0, "Std3": 0.6}), "--cv", "auto")
     assert set(flags(ran)) == {"no calibration: Std3 has no larger an area than Std2, although it holds more"}
