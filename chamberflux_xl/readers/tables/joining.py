@@ -97,7 +97,7 @@ def _matches(
         if any(offered[row]):
             positions[offered[row]].append(row)
     found = {}
-    for values in positions.keys() & wanted:
+    for values in filter(set(wanted).__contains__, positions):
         first, *more = positions[values]
         if not more:
             found[values] = first
