@@ -21,7 +21,9 @@ from chamberflux_xl.readers.tables.assembly import read_tables
 from chamberflux_xl.readers.tables.documents import Document, open_documents
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.run import Run, run_reading
-from chamberflux_xl.study.totals import TOTALS_HEADERS, totals_rows
+from chamberflux_xl.study.by_scheme import RECOMMENDED_NAME, figures_by_method
+from chamberflux_xl.study.emissions import figure_columns
+from chamberflux_xl.study.totals import totals_columns
 from chamberflux_xl.study.vials import vial_columns
 
 # A DataFrame, a file or folder, a list of either, or DataFrames by the names of their sheets.
@@ -44,6 +46,31 @@ def totals(table: Tables, **options: Any) -> pd.DataFrame:
     run = run_reading(_read(table, options))
     _warn(run.notices)
     return sum_fluxes(run)
+
+
+def emissions(table: Tables, **options: Any) -> pd.DataFrame:
+    """The sheet Emissions: totals, emission factors and so on, by the recommended flux and by each other method."""
+    run = run_reading(_read(table, options))
+    _warn(run.notices)
+    _require_totals(run)
+    # Of the recommended flux there is more than the others have.
+    by_method = figures_by_method(run.season) | {RECOMMENDED_NAME: run.season.figures}
+    frames = [pd.DataFrame({"Method": name, **figure_columns(own)}) for name, own in by_method.items()]
+    return _with_notes(pd.concat(frames, ignore_index=True), run)
+
+
+def method_choice(table: Tables, **options: Any) -> pd.DataFrame:
+    """The sheet Method choice: each candidate's expected error in a total, in %."""
+    run = run_reading(_read(table, options))
+    _warn(run.notices)
+    rows = [
+        (gas.result.series.gas, method.name, error.bias, error.rmse, error.of_mean, method == gas.method)
+        for gas in run.season.recommended
+        for method, error in gas.analysis.errors.items()
+    ]
+    return _with_notes(
+        pd.DataFrame(rows, columns=["Gas", "Method", "Bias", "RMSE", "RMSE of a mean", "Used"]), run
+    )
 
 
 def vials(table: Tables, **options: Any) -> pd.DataFrame:
@@ -77,15 +104,19 @@ def flux_table(run: Run) -> pd.DataFrame:
 
 def sum_fluxes(run: Run) -> pd.DataFrame:
     """The third step."""
+    _require_totals(run)
+    frame = pd.DataFrame(totals_columns(run.season.totals))
+    for header in ("First", "Last"):
+        frame[header] = pd.to_datetime(frame[header], unit="D", origin="1899-12-30")
+    return _with_notes(frame, run)
+
+
+def _require_totals(run: Run) -> None:
     if not run.season.totals:
         reasons = [notice for notice in run.notices if notice.startswith("No totals")]
         raise UserError(
             " ".join(reasons) or "No totals: they need fluxes of named plots on two dates or more."
         )
-    frame = pd.DataFrame(totals_rows(run.season.totals), columns=TOTALS_HEADERS).astype({"SE": float})
-    for header in ("First", "Last"):
-        frame[header] = pd.to_datetime(frame[header], unit="D", origin="1899-12-30")
-    return _with_notes(frame, run)
 
 
 def _with_notes(frame: pd.DataFrame, run: Run | Reading) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.settings import read_settings, screening_account
+from chamberflux_xl.study import recommended_text
 from chamberflux_xl.study.season import Progress, Season, fit_season
 
 
@@ -21,7 +22,14 @@ class Run:
 def run_reading(reading: Reading, progress: Progress = lambda *_: None) -> Run:
     settings, notices = read_settings(reading.options, reading.samples)
     season = fit_season(reading.samples, settings, progress)
+    for gas in season.recommended:
+        notices += recommended_text.notices(gas, not season.samples.own_units)
     notices += [notice for totals in season.totals for notice in totals.notices()]
     account = reading.account | screening_account(season, settings)
+    for gas in season.recommended:
+        name = gas.result.series.gas
+        account[f"recommended {name}".strip()] = recommended_text.headline(gas)
+        if recommended_text.precision_source(gas) != recommended_text.AS_GIVEN:
+            account[f"noise of {name or 'the gas'}".strip()] = recommended_text.precision_words(gas)
     # Gases and kinds of flux mostly share their notices.
     return Run(reading.options, account, list(dict.fromkeys(reading.notices + notices)), season)

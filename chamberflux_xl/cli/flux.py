@@ -57,7 +57,7 @@ def flux(
     ] = None,
     **given: Any,
 ) -> None:
-    """Calculate the gold-standard flux of every closure and gas in a lab's tables."""
+    """Calculate the flux of every closure and gas in a lab's tables, and the season's totals."""
     from chamberflux_xl.readers.tables.assembly import read_tables
     from chamberflux_xl.readers.tables.documents import join_source, open_documents
     from chamberflux_xl.readers.tables.sources import Sources

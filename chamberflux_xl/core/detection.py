@@ -22,6 +22,7 @@ _FALSE_ALARMS = 0.05
 _SEED = 2012
 _SIMULATED_SAMPLES = 400_000
 _LEAST_TRIALS = 10_000
+_FEW_SAMPLES, _FEW_TRIALS = 12_000, 400
 _MOST_PATTERNS = 12
 
 
@@ -80,6 +81,16 @@ def pooled_detection_limits(
     return limits * ratios[kinds.reshape(-1)]
 
 
+def rough_hmr_limit(times: Floats, cv: float) -> float:
+    """HMR's MDF for one row of times, in SDs of the QR flux. Few trials make it quick, and good to about 10 %."""
+    shares = times / times.max()
+    weights = coefficient_weights(shares[:, None])[0]
+    trials = max(_FEW_SAMPLES // len(times), _FEW_TRIALS)
+    return _simulated(tuple(shares.round(6).tolist()), "HMR", cv, trials) / float(
+        np.sqrt(dot(weights, weights))[0]
+    )
+
+
 def _closed_form(t: Floats, scheme: str) -> Floats:
     weights = slope_weights(t) if scheme == "LR" else coefficient_weights(t)[0]
     sd = np.sqrt(dot(weights, weights))
@@ -104,8 +115,8 @@ def _restricted_percentile(linear_sd: Floats, quadratic_sd: Floats) -> Floats:
 
 
 @lru_cache(maxsize=20_000)
-def _simulated(times: tuple[float, ...], scheme: str, cv: float) -> float:
-    trials = max(_SIMULATED_SAMPLES // len(times), _LEAST_TRIALS)
+def _simulated(times: tuple[float, ...], scheme: str, cv: float, trials: int = 0) -> float:
+    trials = trials or max(_SIMULATED_SAMPLES // len(times), _LEAST_TRIALS)
     noise = np.random.default_rng(_SEED).standard_normal((trials, len(times)))
     fluxes = fit(times, 1 + cv * noise, 1.0, scheme).flux
     # A fit that fails reports no flux, so it raises no false alarm.

@@ -27,6 +27,8 @@ CAMPBELL_SLOPE, CAMPBELL_INTERCEPT = 13.6, 3.5
 PK_A, PK_B = 6.42, 10.43
 # Above this clay fraction the chapter warns that eq. A7 may be inaccurate.
 HIGH_CLAY = 0.40
+# A CV of 10 % in bulk density and in water content makes about this CV in √E1.
+SOIL_ERROR = 0.23
 PARTICLE_DENSITY_RANGE = (1.0, 5.5)
 PH_RANGE = (2.0, 12.0)
 CAMPBELL_RANGE = (1.0, 40.0)
@@ -81,13 +83,18 @@ def soil_gas(
     henry = constants.henry_25 * np.exp(constants.chi_k * (1 / temp_k - 1 / REFERENCE_K))  # A3
     in_air = constants.diffusivity_25_cm2_h * (temp_k / REFERENCE_K) ** DIFFUSIVITY_EXPONENT  # A4
     if campbell_b is None:
-        b = CAMPBELL_SLOPE * clay + CAMPBELL_INTERCEPT  # A5
+        b = campbell_from_clay(clay)
     else:
         b = between(campbell_b, *CAMPBELL_RANGE, "campbell_b", "Leave it out to estimate it from clay.")
     beta = _carbonate_factor(ph) if name == "CO2" else floats(1.0)
     storage = phi + theta * (beta * henry - 1)
     diffusivity = in_air * phi**2 * np.maximum(1 - theta / phi, 0) ** (2 + 3 / b)
     return SoilGas(phi, henry, in_air, b, beta, storage, diffusivity)
+
+
+def campbell_from_clay(clay: Floats) -> Floats:
+    """Eq. A5."""
+    return CAMPBELL_SLOPE * clay + CAMPBELL_INTERCEPT
 
 
 def porosity(bulk_density: ArrayLike, particle_density: ArrayLike = PARTICLE_DENSITY_G_CM3) -> Floats:

@@ -72,3 +72,14 @@ def cumulative(dates_days: ArrayLike, hourly_fluxes: ArrayLike) -> Floats:
     hours = np.diff(dates, axis=1) * HOURS_PER_DAY
     require(hours != 0, "dates_days", "holds a date twice. Average the fluxes of that date first.")
     return np.nansum(hours * (fluxes[:, 1:] + fluxes[:, :-1]) / 2, axis=1)
+
+
+def hours_of_dates(dates_days: Floats, first: float, last: float) -> Floats:
+    """The hours for which each flux counts in the trapezoid total from `first` to `last`.
+
+    The dates rise. Where an end lies between two of them, its flux is read off the line that joins them.
+    """
+    starts, ends = np.clip(dates_days[:-1], first, last), np.clip(dates_days[1:], first, last)
+    later_share = ((starts + ends) / 2 - dates_days[:-1]) / np.diff(dates_days)
+    hours = (ends - starts) * HOURS_PER_DAY
+    return np.append(hours * (1 - later_share), 0) + np.append(0, hours * later_share)

@@ -1,6 +1,7 @@
 """The options of a run, declared once for the command line, the TOML file and the options sheet."""
 
 import difflib
+import keyword
 import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -12,6 +13,7 @@ from chamberflux_xl.errors import UserError
 TABLE, SAMPLES, CHAMBER, FLUXES = "The table", "Samples", "Chamber", "Fluxes"
 GC = "Peak areas"
 SOIL, TOTALS = "Soil, for bias correction", "Totals and bands"
+COMPARING = "Comparing treatments"
 
 # Stands in a proposed command where only the user knows the value. Left there, it counts as not given.
 UNKNOWN = "?"
@@ -28,11 +30,12 @@ _NEEDS = {
     "concentrations in ppm or ppb": "temp temp_unit pressure",
     "an air pressure, and concentrations in ppm or ppb": "pressure_unit",
     "real units, and the soil's bulk density, water content, temperature and clay": (
-        "bulk_density water_content water_content_unit water_basis soil_temp clay clay_unit ph"
+        "bulk_density water_content water_content_unit water_basis soil_temp clay clay_unit ph "
+        "particle_density campbell_b"
     ),
     "dates": "date_order",
     "dates without a year": "year",
-    "totals, for which there must be two dates or more": "plot treatment",
+    "totals, for which there must be two dates or more": "plot treatment period baseline block n_applied yield_ gwp",
     "bands": "pair_by",
     "peak areas and their standards": "calibration drift drop_standard gc_run",
 }
@@ -106,7 +109,11 @@ class Options:
     )
     pressure: str = _one(CHAMBER, "Air pressure: a column or a number. Default: 101.325 kPa.")
     pressure_unit: str = _one(CHAMBER, "kPa, hPa, Pa, bar, atm, mmHg, inHg or psi.")
-    scheme: str = _one(FLUXES, "The gold standard's primary scheme. Default: rQR.")
+    method: tuple[str, ...] = _many(
+        FLUXES,
+        "Overrule the recommended method: LR-CBC, HMR, Gold, Pooled or another, or such as N2O=LR-CBC.",
+    )
+    scheme: str = _one(FLUXES, "The gold standard's primary scheme, for the column flux. Default: rQR.")
     choice: str = _one(FLUXES, "A column that names another scheme for some closures.")
     cv: tuple[str, ...] = _many(
         FLUXES,
@@ -118,6 +125,10 @@ class Options:
     )
     screen: str = _one(FLUXES, "VBF (default), MDF or both.")
     detection_limit: tuple[str, ...] = _many(FLUXES, "Your own MDF, in the unit of the fluxes.")
+    below_threshold: str = _one(
+        FLUXES,
+        "The recommended flux of a closure that fails the screening: keep (default), zero, MDF or omit.",
+    )
     sat_pct: str = _one(FLUXES, "HMR: the chamber reaches this % of saturation no earlier than --sat-time.")
     sat_time: str = _one(FLUXES, "HMR: in hours, or in a five-column file's own unit.")
     ambient_var: tuple[str, ...] = _many(
@@ -132,6 +143,8 @@ class Options:
     clay: str = _one(SOIL, "A column or a number.")
     clay_unit: str = _one(SOIL, "fraction or %.")
     ph: str = _one(SOIL, "For CO2: a column or a number.")
+    particle_density: str = _one(SOIL, "In g/cm3: a column or a number. Default: 2.65.")
+    campbell_b: str = _one(SOIL, "Campbell's b: a column or a number. Default: from the clay.")
     date: str = _one(TOTALS, "The column of dates.")
     date_order: str = _one(TOTALS, "dmy, mdy or ymd.")
     year: str = _one(TOTALS, "The year of dates that have none, such as a sheet called May 2.")
@@ -145,6 +158,18 @@ class Options:
     pair_by: tuple[str, ...] = _many(
         TOTALS, "A column that a band's controls must share with it, beside the date."
     )
+    period: tuple[str, ...] = _many(COMPARING, "A period for totals, such as spring=2026-04-01..2026-05-31.")
+    baseline: str = _one(COMPARING, "The treatment that the others are compared with, such as control.")
+    block: str = _one(COMPARING, "The column of blocks, by which plots are paired, or none.")
+    n_applied: tuple[str, ...] = _many(
+        COMPARING,
+        "For emission factors, in kg N/ha: a column, one number, or a treatment's rate, such as urea=120.",
+    )
+    # Python keeps the word yield for itself.
+    yield_: tuple[str, ...] = _many(
+        COMPARING, "The crop's yield: a column, or a treatment's, such as urea=8.2 t/ha."
+    )
+    gwp: str = _one(COMPARING, "The IPCC report for CO2-equivalents: AR6 (default), AR5, AR4 or SAR.")
 
     @classmethod
     def of(cls, given: Mapping[str, Any], source: str = "The options") -> Self:
@@ -152,6 +177,7 @@ class Options:
         values: dict[str, Any] = {}
         for key, value in given.items():
             name = key.strip("- ").replace("-", "_").lower()
+            name = f"{name}_" if keyword.iskeyword(name) else name
             if name not in defaults:
                 near = difflib.get_close_matches(name, defaults, 1)
                 cure = f"Did you mean {flag(near[0])[2:]}?" if near else "See chamberflux flux --help."
@@ -205,7 +231,7 @@ def needs(name: str) -> str:
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--" + name.rstrip("_").replace("_", "-")
 
 
 def from_toml(path: Path) -> Options:

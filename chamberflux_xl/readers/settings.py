@@ -5,7 +5,8 @@ import numpy as np
 from chamberflux_xl.core.calibration.curves import AUTO
 from chamberflux_xl.core.checks import InputError, require
 from chamberflux_xl.core.gold import SCREENS
-from chamberflux_xl.core.schemes.catalogue import scheme_named
+from chamberflux_xl.core.recommendation.methods import Method, method_named
+from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.core.schemes.hmr import HmrLimits
 from chamberflux_xl.core.units import BASES
 from chamberflux_xl.core.variance import cv_doubt, in_other_unit
@@ -14,12 +15,17 @@ from chamberflux_xl.readers.options import Options, flag, word
 from chamberflux_xl.readers.tables import units
 from chamberflux_xl.readers.tables.conc_units import for_other_gases, per_gas
 from chamberflux_xl.readers.tables.numbers import option_number
-from chamberflux_xl.study.fluxes import Settings
+from chamberflux_xl.study.fluxes import KEEP, Settings
 from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
 from chamberflux_xl.study.season import Season
+from chamberflux_xl.study.threshold import REPLACEMENTS
 
+_USUAL_SCHEME = "rQR"
 FITTING_OPTIONS = frozenset(
-    "scheme cv ambient screen detection_limit sat_pct sat_time ambient_var basis temp_per_vial".split()
+    (
+        "scheme cv ambient screen detection_limit sat_pct sat_time ambient_var "
+        "basis temp_per_vial method below_threshold"
+    ).split()
 )
 
 
@@ -30,8 +36,9 @@ def read_settings(options: Options, samples: Samples) -> tuple[list[Settings], l
     except InputError as error:
         raise UserError(f"{flag(error.argument)} {error.problem}") from error
     gases, notices = [series.gas for series in samples.gases], []
-    for name in ("cv", "ambient", "detection_limit", "ambient_var"):
+    for name in ("cv", "ambient", "detection_limit", "ambient_var", "method"):
         notices += for_other_gases(getattr(options, name), gases, name)
+    notices += _about_method(options, samples, settings)
     for series, own in zip(samples.gases, settings, strict=True):
         if options.basis and series.unit == "ug/m3":
             notices.append(
@@ -44,7 +51,8 @@ def read_settings(options: Options, samples: Samples) -> tuple[list[Settings], l
             is_known = series.precision if options.cv else all(each.precision for each in samples.gases)
             cure = "Give --cv auto for that of your own repeats, or a number." if is_known else "Give --cv."
             notices.append(
-                f"No screening{subject}, because no precision is given: noise can get a curved flux. {cure}"
+                f"No screening{subject}, because no precision is given: in the column flux, "
+                f"noise can get a curved flux. {cure}"
             )
     if (
         options.temp_per_vial
@@ -60,21 +68,39 @@ def read_settings(options: Options, samples: Samples) -> tuple[list[Settings], l
     return settings, notices
 
 
+def _about_method(options: Options, samples: Samples, settings: list[Settings]) -> list[str]:
+    asked = [own.method for own in settings if own.method and own.method.corrected]
+    if asked and samples.soils is None:
+        raise UserError(
+            f"{asked[0].name} needs real units and the soil's bulk density, water content, temperature and clay. "
+            f"Give them, or use {asked[0].scheme}."
+        )
+    if options.scheme and not any(own.method for own in settings):
+        return [
+            "--scheme sets the column flux, not the recommended flux. To publish it, "
+            f"give --method {settings[0].scheme}, "
+            "or --method Gold to screen as well."
+        ]
+    return []
+
+
 def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
     gases = [each.gas for each in samples.gases]
 
     def text(name: str) -> str:
-        return per_gas(getattr(options, name), gases, name, one_for_all=name == "cv")[gases.index(series.gas)]
+        return per_gas(getattr(options, name), gases, name, one_for_all=name in ("cv", "method"))[
+            gases.index(series.gas)
+        ]
 
     def number(name: str, factor: float = 1.0) -> float | None:
         return _number(text(name), name, factor)
 
-    scheme, screen = (
-        scheme_named(options.scheme or "rQR").name,
-        word(options.screen, "screen", SCREENS, "VBF"),
-    )
+    scheme, method = _scheme_and_method(options.scheme, text("method"))
+    screen = word(options.screen, "screen", SCREENS, "VBF")
     require(
-        scheme not in ("HM", "rHM"), "scheme", "HM takes three samples, which always get LR here. Use HMR."
+        scheme not in ("HM", "rHM"),
+        "scheme",
+        "HM takes three samples, which always get LR here. Use HMR, or --method HM.",
     )
     is_auto = text("cv").casefold() == AUTO
     cv = _measured_cv(series) if is_auto else number("cv")
@@ -85,6 +111,11 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
     if series.has_concs and cv is None and limit is None and (scheme == "KappaMax" or screen != "VBF"):
         raise UserError(
             "KappaMax and screening by MDF need a detection limit. Give --cv or --detection-limit."
+        )
+    below = word(options.below_threshold, "below_threshold", (KEEP, *REPLACEMENTS), KEEP)
+    if series.has_concs and below in REPLACEMENTS and cv is None and (limit is None or screen == "VBF"):
+        raise UserError(
+            "--below-threshold needs a threshold. Give --cv, or --detection-limit with --screen MDF."
         )
     usual = usual_start(*samples.starts(samples.usable(series)))
     if ambient and in_other_unit(np.array([[usual]]), ambient)[0]:
@@ -97,7 +128,20 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
     saturation = _number(options.sat_pct, "sat_pct"), _number(options.sat_time, "sat_time")
     limits = HmrLimits(*saturation, number("ambient_var", series.lab_factor**2))
     basis = word(options.basis, "basis", BASES, "element")
-    return Settings(scheme, screen, basis, limits, cv, ambient, limit, options.temp_per_vial, is_auto)
+    return Settings(
+        scheme, screen, basis, limits, cv, ambient, limit, options.temp_per_vial, is_auto, method, below
+    )
+
+
+def _scheme_and_method(scheme: str, method: str) -> tuple[str, Method | None]:
+    """A name such as LR-CBC or Gold is no scheme. Given as one, it is the method too."""
+    named = method_named(scheme or _USUAL_SCHEME, "scheme")
+    asked = method_named(method) if method and method.casefold() != AUTO else None
+    if named.scheme in SCHEMES and not named.corrected:
+        return named.scheme, asked
+    require(asked in (None, named), "scheme", f"{named.name} names a method, and so does --method. Keep one.")
+    is_primary = named.scheme in SCHEMES and named.scheme not in ("HM", "rHM")
+    return named.scheme if is_primary else _USUAL_SCHEME, named
 
 
 def _measured_cv(series: GasSeries) -> float | None:

@@ -61,27 +61,15 @@ def scatter(page: Page, place: Cells, title: str, x: Axis, y: Axis, traces: Sequ
         series.marker = Marker(trace.marker, trace.size, dot) if trace.marker else Marker("none")
         series.smooth = False
         if trace.errors:
-            sizes = NumDataSource(NumRef(str(trace.errors)))
-            whisker = GraphicalProperties(ln=_stroke(trace.colour, 0.75))
-            series.errBars = ErrorBars("y", "both", "cust", False, sizes, sizes, spPr=whisker)
-            # openpyxl writes minus before plus, against the schema.
-            series.errBars.__elements__ = (
-                "errDir",
-                "errBarType",
-                "errValType",
-                "noEndCap",
-                "plus",
-                "minus",
-                "spPr",
-            )
+            series.errBars = _error_bars(trace.errors, trace.colour)
         chart.series.append(series)
     _finish(page, place, chart, title, x, y, legend=len(traces) > 1)
 
 
 def bars(
-    page: Page, place: Cells, title: str, x: Axis, y: Axis, cells: tuple[Cells, Cells], colours: Sequence[str]
+    page: Page, place: Cells, title: str, x: Axis, y: Axis, cells: Sequence[Cells], colours: Sequence[str]
 ) -> None:
-    """`cells` are the names and the values."""
+    """`cells` are the names, the values, and any half lengths of error bars."""
     chart = BarChart(gapWidth=50)
     series = Series(_reference(page, cells[1]), title=y.title)
     series.invertIfNegative = False
@@ -91,6 +79,18 @@ def bars(
     chart.series.append(series)
     chart.set_categories(_reference(page, cells[0]))
     _finish(page, place, chart, title, x, y, legend=False)
+    if len(cells) > 2:
+        series.errBars = _error_bars(cells[2], style.INK)
+        # Uptake hangs from 0, and the names stay below it.
+        chart.x_axis.crosses, chart.x_axis.tickLblPos = "autoZero", "low"
+
+
+def _error_bars(cells: Cells, colour: str) -> ErrorBars:
+    sizes, whisker = NumDataSource(NumRef(str(cells))), GraphicalProperties(ln=_stroke(colour, 0.75))
+    found = ErrorBars("y", "both", "cust", False, sizes, sizes, spPr=whisker)
+    # openpyxl writes minus before plus, against the schema.
+    found.__elements__ = ("errDir", "errBarType", "errValType", "noEndCap", "plus", "minus", "spPr")
+    return found
 
 
 def _reference(page: Page, cells: Cells) -> Reference:

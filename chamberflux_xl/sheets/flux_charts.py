@@ -1,20 +1,22 @@
-"""Charts of a season: flux over time, and scheme against scheme. Their numbers are on the same sheet."""
+"""Charts of a season: totals, flux over time, and scheme against scheme. Their numbers are below them."""
 
-from itertools import cycle, product
+from collections.abc import Iterator, Mapping, Sized
+from itertools import product
 
 import numpy as np
 from openpyxl import Workbook
 
 from chamberflux_xl.sheets import style
-from chamberflux_xl.sheets.charts import Axis, Trace, scatter
+from chamberflux_xl.sheets.charts import Axis, Trace, bars, scatter
 from chamberflux_xl.sheets.flux_words import DATE, flux_digits, typeset
-from chamberflux_xl.sheets.page import Cells, Column, Page
+from chamberflux_xl.sheets.page import Cells, Column, Page, digits_for
 from chamberflux_xl.sheets.report import Report
+from chamberflux_xl.study.emissions import to_publish
 from chamberflux_xl.study.fluxes import GasFluxes
 from chamberflux_xl.study.season import Season
 from chamberflux_xl.study.totals import MEASURE_NAMES, Totals
 
-_MOST_POINTS, _MOST_TREATMENTS, _CHART_ROWS = 1000, 16, 19
+_MOST_POINTS, _CHART_ROWS = 1000, 19
 _SCHEMES = ("rQR", "HMR")
 
 
@@ -22,18 +24,99 @@ def add_charts(book: Workbook, name: str, season: Season, origin: str, day_zero:
     report = Report(Page(book, name, "Charts", (18, *[11] * 11)), 4)
     report.page.put(2, 1, origin, style.NOTE)
     results = [result for result in season.results if not np.isnan(result.columns["LR"]).all()]
+    published = {totals.gas: totals for totals in to_publish(season.totals) if not totals.period}
+    # All charts come before their numbers.
+    of_totals = {
+        gas: report.chart_places(2, _CHART_ROWS)
+        for gas, totals in published.items()
+        if any(totals.in_mean.values())
+    }
     places = [report.chart_places(2, _CHART_ROWS) for _ in results]
+    for gas, (left, right) in of_totals.items():
+        _totals(report, left, published[gas])
+        _cumulative(report, right, published[gas], day_zero)
     for result, (left, right) in zip(results, places, strict=True):
-        # The uncorrected flux of the chambers is the one that every closure has.
-        courses = [
-            totals for totals in season.totals if totals.gas == result.series.gas and totals.measure == "flux"
-        ]
-        if courses:
-            _over_time(report, left, courses[0], flux_digits(season), day_zero)
+        if result.series.gas in published:
+            _over_time(report, left, published[result.series.gas], flux_digits(season), day_zero)
         else:
             _by_closure(report, left, season, result, day_zero)
         _scheme_against_scheme(report, right, result, flux_digits(season))
     report.page.finish()
+
+
+def _looks(totals: Totals) -> dict[str, tuple[str, str]]:
+    """The marker and the colour of each treatment that is shown."""
+    return dict(zip(totals.course, product(("circle", "triangle"), style.PALETTE), strict=False))
+
+
+def _shown(totals: Totals) -> str:
+    return f" (first {len(_looks(totals))} treatments)" if len(totals.course) > len(_looks(totals)) else ""
+
+
+def _totals(report: Report, place: Cells, totals: Totals) -> None:
+    unit, looks = typeset(totals.unit), _looks(totals)
+    means = {name: totals.treatments[name][2] for name in looks}
+    report.section(f"{totals.gas}: mean total of each treatment's plots, {unit}")
+    digits = digits_for(np.nanmax([0, *(abs(mean.value) for mean in means.values())]), 4)
+    columns = [Column("Treatment"), Column("Mean", digits), Column("95 %, ±", digits)]
+    table = report.table(columns, [[name, mean.value, mean.half_interval] for name, mean in means.items()])
+    ends = [
+        mean.value + side * np.nan_to_num(mean.half_interval) for mean in means.values() for side in (-1, 1)
+    ]
+    title = f"{totals.gas} totals, with 95 % intervals{_shown(totals)}"
+    y = Axis(f"Total, {unit}", "General", *_span(ends))
+    bars(
+        report.page,
+        place,
+        title,
+        Axis("Treatment"),
+        y,
+        [table.column(at) for at in range(3)],
+        [c for _, c in looks.values()],
+    )
+
+
+def _span(values: list[float]) -> tuple[float | None, float | None]:
+    """Round ends that take in 0 and all values. A chart's own would cut off its error bars."""
+    low, high = float(np.nanmin([0, *values])), float(np.nanmax([0, *values]))
+    if low == high:
+        return None, None
+    power = 10.0 ** np.floor(np.log10((high - low) / 4))
+    step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 8)
+    return float(np.floor(low / step) * step), float(np.ceil(high / step) * step)
+
+
+def _cumulative(report: Report, place: Cells, totals: Totals, day_zero: int) -> None:
+    unit = typeset(totals.unit)
+    curves = {name: totals.running_mean(name) for name in _looks(totals) if totals.in_mean[name]}
+    report.section(f"{totals.gas}: mean cumulative emission of each treatment's plots, {unit}")
+    digits = digits_for(
+        max((abs(value) for curve in curves.values() for value in curve.values()), default=0), 4
+    )
+    table = report.table(
+        [Column("Treatment"), Column("Date", DATE, naming=True), Column("So far", digits)],
+        [[name, day - day_zero, value] for name, curve in curves.items() for day, value in curve.items()],
+    )
+    traces = [
+        Trace(name, own.column(1), own.column(2), colour, marker=marker, size=4)
+        for name, own, marker, colour in _parts(totals, table, curves)
+    ]
+    title = f"{totals.gas} cumulative emission{_shown(totals)}"
+    scatter(report.page, place, title, _dates(totals, day_zero), Axis(f"Emission so far, {unit}"), traces)
+
+
+def _parts(totals: Totals, table: Cells, rows: Mapping[str, Sized]) -> Iterator[tuple[str, Cells, str, str]]:
+    """Each shown treatment's name, its rows of the table, its marker and its colour."""
+    first, looks = 0, _looks(totals)
+    for name, own in rows.items():
+        if name in looks:
+            yield name, table.rows(first, len(own)), *looks[name]
+        first += len(own)
+
+
+def _dates(totals: Totals, day_zero: int) -> Axis:
+    days = [day - day_zero for days in totals.course.values() for day in days]
+    return Axis("Date", "d mmm yy", min(days) - 2, max(days) + 2)
 
 
 def _thinned(result: GasFluxes, name: str) -> tuple[np.ndarray, str]:
@@ -47,7 +130,7 @@ def _over_time(report: Report, place: Cells, totals: Totals, digits: str, day_ze
         f"{totals.gas}: mean {MEASURE_NAMES[totals.measure]} of each treatment's plots, {typeset(totals.flux_unit)}"
     )
     rows = [
-        [name, day - day_zero, mean.n, mean.mean, mean.se]
+        [name, day - day_zero, mean.n, mean.value, mean.se]
         for name, days in totals.course.items()
         for day, mean in days.items()
     ]
@@ -61,24 +144,19 @@ def _over_time(report: Report, place: Cells, totals: Totals, digits: str, day_ze
         ],
         rows,
     )
-    looks, traces, first = cycle(product(("circle", "triangle"), style.PALETTE)), [], 0
-    for (name, days), (marker, colour) in zip(
-        list(totals.course.items())[:_MOST_TREATMENTS], looks, strict=False
-    ):
-        own, first = table.rows(first, len(days)), first + len(days)
-        traces.append(
-            Trace(name, own.column(1), own.column(3), colour, marker=marker, size=5, errors=own.column(4))
-        )
-    days_shown = [day - day_zero for days in totals.course.values() for day in days]
-    x = Axis("Date", "d mmm yy", min(days_shown) - 2, max(days_shown) + 2)
-    title = f"{totals.gas} flux over time, mean ± SE" + f" (first {_MOST_TREATMENTS} treatments)" * (
-        len(totals.course) > _MOST_TREATMENTS
-    )
-    scatter(report.page, place, title, x, Axis(f"Flux, {typeset(totals.flux_unit)}"), traces)
+    traces = [
+        Trace(name, own.column(1), own.column(3), colour, marker=marker, size=5, errors=own.column(4))
+        for name, own, marker, colour in _parts(totals, table, totals.course)
+    ]
+    means = [mean for days in totals.course.values() for mean in days.values()]
+    ends = [mean.value + side * np.nan_to_num(mean.se) for mean in means for side in (-1, 1)]
+    y = Axis(f"Flux, {typeset(totals.flux_unit)}", "General", *_span(ends))
+    title = f"{totals.gas} flux over time, mean ± SE{_shown(totals)}"
+    scatter(report.page, place, title, _dates(totals, day_zero), y, traces)
 
 
 def _by_closure(report: Report, place: Cells, season: Season, result: GasFluxes, day_zero: int) -> None:
-    days, (closures, remark) = season.samples.days, _thinned(result, "flux")
+    days, (closures, remark) = season.samples.days, _thinned(result, "recommended_flux")
     positions, dated = np.arange(len(season.samples.closures)) + 1.0, False
     if days is not None and np.nanmax(days) > np.nanmin(days):
         positions, dated = days - day_zero, True
@@ -90,7 +168,9 @@ def _by_closure(report: Report, place: Cells, season: Season, result: GasFluxes,
         else Axis("Closure, in the table's order", low=0)
     )
     columns = [Column("Date", DATE) if dated else Column("Closure", "0"), Column("Flux", flux_digits(season))]
-    table = report.table(columns, zip(positions[closures], result.columns["flux"][closures], strict=True))
+    table = report.table(
+        columns, zip(positions[closures], result.columns["recommended_flux"][closures], strict=True)
+    )
     trace = Trace(
         "Flux",
         table.column(0),

@@ -8,8 +8,10 @@ from chamberflux_xl.readers.options import flag
 from chamberflux_xl.run import Run
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.calibration_sheet import add_calibration
+from chamberflux_xl.sheets.emissions_sheet import add_emissions
 from chamberflux_xl.sheets.flux_charts import add_charts
 from chamberflux_xl.sheets.flux_table import add_fluxes
+from chamberflux_xl.sheets.method_choice import add_method_choice
 from chamberflux_xl.sheets.page import Draft, Page, new_book
 from chamberflux_xl.sheets.provenance import written_by
 from chamberflux_xl.sheets.report import Report
@@ -17,12 +19,16 @@ from chamberflux_xl.sheets.stable_table import KEY, StableTable
 from chamberflux_xl.sheets.target import Target, Targets
 from chamberflux_xl.sheets.totals_table import add_totals
 from chamberflux_xl.sheets.vial_table import add_vials
-from chamberflux_xl.study.methods_text import methods_paragraph
+from chamberflux_xl.study.methods_text import gold_paragraph, methods_paragraph
+from chamberflux_xl.study.references import references
 
 _GLOSSARY = {
-    "flux, used, reason": "The chosen flux before any correction, the scheme finally applied, and why.",
+    "recommended_flux": "The flux to publish, with its 95 % interval and its method. It is corrected where that helps.",
+    "flux, used, reason": "The gold standard's flux before any correction, the scheme finally applied, and why.",
     "se, lo95, hi95": "Its standard error and 95 % interval, taking that scheme as given.",
-    "corrected_flux, E2, TFU": "The flux corrected for chamber bias, with the underestimation in %. Never for CH4.",
+    "corrected_flux, E2, TFU": (
+        "That flux corrected for chamber bias, with its interval and the underestimation in %. Never for CH4."
+    ),
     "plot_flux": "Scaled from a chamber on a band to the whole plot.",
     "r2": "Of the linear regression. It never selects a scheme.",
     "MDF, VBF": "The minimum detectable flux of the primary scheme (of LR with three samples), and the variance test.",
@@ -45,12 +51,20 @@ def flux_book(run: Run, source: str, targets: Targets | None = None, dates_from_
     target_of = targets or Target
     settings = target_of("Flux settings").name
     fluxes = add_fluxes(book, target_of("Fluxes"), run, origin, day_zero, settings)
-    lookups = {"A flux": _lookup(fluxes, "flux")}
+    lookups = {"A flux": _lookup(fluxes, "recommended_flux")}
     earlier_totals = target_of("Totals")
     if totals := run.season.totals:
         lookups["A total"] = _lookup(add_totals(book, earlier_totals, totals, origin, day_zero), "Total")
     elif earlier_totals.values:
         add_totals(book, earlier_totals, [], origin, day_zero)
+    if totals:
+        add_emissions(book, target_of("Emissions").name, run.season, origin)
+    else:
+        _empty_earlier(book, target_of("Emissions"), origin, "This run has no totals.")
+    if run.season.recommended:
+        add_method_choice(book, target_of("Method choice").name, run.season, origin)
+    else:
+        _empty_earlier(book, target_of("Method choice"), origin, "This run has no fluxes.")
     add_charts(book, target_of("Flux charts").name, run.season, origin, day_zero)
     _add_peak_areas(book, target_of, run, origin)
     _settings(book, settings, run, origin, lookups | {"How": _ABOUT_LOOKUPS})
@@ -63,11 +77,16 @@ def _add_peak_areas(book: Workbook, target_of: Targets, run: Run, origin: str) -
         add_calibration(book, targets[0].name, samples.gases, origin)
         add_vials(book, targets[1].name, samples, origin)
         return
-    # Those of an earlier run must not pass for this one's.
-    for target in (target for target in targets if target.values):
+    for target in targets:
+        _empty_earlier(book, target, origin, "This run used no peak areas.")
+
+
+def _empty_earlier(book: Workbook, target: Target, origin: str, reason: str) -> None:
+    """The sheet of an earlier run must not pass for this one's."""
+    if target.values:
         page = Page(book, target.name, target.name, (120,))
         page.put(2, 1, origin, style.NOTE)
-        page.put(4, 1, "This run used no peak areas.")
+        page.put(4, 1, reason)
         page.finish()
 
 
@@ -86,7 +105,8 @@ def _settings(book: Workbook, name: str, run: Run, origin: str, lookups: dict[st
     report = Report(Page(book, name, "Settings and methods", (34, 105)), 4)
     report.page.paragraph(2, origin, style.NOTE)
     report.section("Methods, for a paper")
-    report.page.paragraph(report.row, methods_paragraph(run.season))
+    methods, of_gold = methods_paragraph(run.season), gold_paragraph(run.season)
+    report.page.paragraph(report.row, methods)
     report.row += 2
     options = {
         flag(option)[2:]: "; ".join(value) if isinstance(value, tuple) else str(value)
@@ -94,6 +114,8 @@ def _settings(book: Workbook, name: str, run: Run, origin: str, lookups: dict[st
     }
     sections = {
         "Take note": {str(number): notice for number, notice in enumerate(run.notices, 1)},
+        "References": references(f"{methods} {of_gold}"),
+        "If you publish the column flux instead": {"Its methods": of_gold},
         "How the table was read": run.account,
         "Options given": options,
         "Columns of the sheet Fluxes": _GLOSSARY,

@@ -20,7 +20,7 @@ from chamberflux_xl.study.season import RESULT_COLUMNS, Season, header_of
 
 _HEADER_ROW = 4
 _DIGITS = {"n": "0", "r2": "0.000", "E2": "0.00", "TFU": "0.0"}
-_LOOKS = {"flux": style.RESULT, "corrected_flux": style.RESULT, "flags": style.WARNING}
+_LOOKS = {"recommended_flux": style.RESULT, "recommended_plot_flux": style.RESULT, "flags": style.WARNING}
 _BETWEEN_NAMES = " / "
 # In the year 9000. A larger number in a cell is no date.
 _LAST_DAY = 2_600_000

@@ -66,4 +66,5 @@ RESULT = Style(bold=True, fill="E4F2EA", boxed=True, align="right")
 ANSWER = Style(size=12, bold=True, fill="E4F2EA", wrap=True)
 # For what is sound, doubtful and withheld.
 VERDICT_FILLS = (RESULT.fill, "FFE8B3", "F8D0CC")
+DOUBTFUL_ANSWER = replace(ANSWER, fill=VERDICT_FILLS[1])
 WARNING = Style(size=10, bold=True, colour="B3261E").aligned("left", 1)

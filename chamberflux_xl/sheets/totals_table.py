@@ -10,52 +10,68 @@ from chamberflux_xl.sheets.flux_words import DATE, typeset
 from chamberflux_xl.sheets.page import Column
 from chamberflux_xl.sheets.stable_table import KEY, KEY_COLUMN, Content, Row, StableTable
 from chamberflux_xl.sheets.target import Target
-from chamberflux_xl.study.totals import TOTALS_HEADERS, Totals, totals_rows
+from chamberflux_xl.study.totals import TOTALS_HEADERS, Totals, totals_columns
 
 _HEADER_ROW, _COUNT_COLUMN = 6, 7
-_NAMES, _COUNT = TOTALS_HEADERS[:4], TOTALS_HEADERS[_COUNT_COLUMN - 1]
-_AMOUNT = "#,##0.0000"
-_DIGITS = {"First": DATE, "Last": DATE, _COUNT: "0", "Total": _AMOUNT, "SE": _AMOUNT}
+_NAMES, _COUNT = (*TOTALS_HEADERS[:4], "Period"), TOTALS_HEADERS[_COUNT_COLUMN - 1]
+_DIGITS = {"First": DATE, "Last": DATE, _COUNT: "0"} | dict.fromkeys(TOTALS_HEADERS[7:11], "#,##0.0000")
 _LOOKS = {"Total": style.RESULT, "Note": style.WARNING}
-_COLUMNS = [
-    *(Column(name, _DIGITS.get(name, ""), _LOOKS.get(name, style.BODY)) for name in TOTALS_HEADERS),
-    KEY_COLUMN,
-]
+# The least and the most, for columns that are as wide as their words.
+_WIDTHS = {
+    "From": (16, 30),
+    "Treatment": (13, 40),
+    "Plot": (10, 40),
+    "Period": (10, 30),
+    "Note": (30, 150),
+    KEY: (12, 70),
+}
 
 
 def add_totals(
     book: Workbook, target: Target, totals: list[Totals], origin: str, day_zero: int
 ) -> StableTable:
     """With no `totals`, it empties those of an earlier run."""
-    rows = [
-        [*row, typeset(unit), note, " / ".join(row[: len(_NAMES)])]
-        for *row, unit, note in totals_rows(totals, day_zero)
-    ]
+    values = totals_columns(totals, day_zero)
+    values["Unit"] = [typeset(unit) for unit in values["Unit"]]
+    names = zip(*(values[header] for header in _NAMES if header in values), strict=True)
+    # The season's own rows keep their keys when periods are named.
+    values[KEY] = [" / ".join([*own[:4], *filter(None, own[4:])]) for own in names]
 
-    def width(column: int, least: int, most: int) -> int:
-        return min(max(least, *(len(row[column]) + 3 for row in rows), 0), most)
+    def width(header: str) -> int:
+        if header not in _WIDTHS:
+            return {"Gas": 9, _COUNT: 10, "Total": 14}.get(header, 12)
+        least, most = _WIDTHS[header]
+        return min(max(least, *(len(text) + 3 for text in values[header]), 0), most)
 
-    widths = [9, width(1, 16, 30), width(2, 13, 40), width(3, 10, 40), 12, 12, 10, 14, 12, 12]
     content = Content(
         header_row=_HEADER_ROW,
-        columns=_COLUMNS,
-        widths=[*widths, width(10, 30, 150), width(11, 12, 70)],
-        rows=rows,
+        columns=[KEY_COLUMN if header == KEY else _column(header) for header in values],
+        widths=list(map(width, values)),
+        rows=list(zip(*values.values(), strict=True)),
         identities=lambda earlier, new: (list(map(_identity, earlier)), list(map(_identity, new))),
         proof=(KEY, "Unit"),
         names=[*_NAMES, "Unit"],
         remarks="Note",
+        optional=[_column("Period")],
     )
     table = StableTable(book, _with_todays_header(target), "Cumulative emissions", content)
     lines = (
         "A plot's total joins its dates by straight lines. Closures of one day are averaged, and stand for the day.",
-        "A mean and its SE are of the plots that cover the treatment's whole period. Check First, Last and Note.",
+        "A mean is of the plots that cover the treatment's whole period, and its interval is from their scatter. "
+        "A plot's interval is of its fluxes alone. Check First, Last and Note.",
     )
     table.page.put(2, 1, origin, style.NOTE)
+    table.page.put(
+        3, 1, "Publish the rows from the recommended flux. The others are there to compare.", style.NOTE
+    )
     for row, line in enumerate(lines, 4):
         table.page.put(row, 1, line, style.NOTE)
     table.page.finish(frozen=f"A{_HEADER_ROW + 1}", last_column=table.numbers["Note"])
     return table
+
+
+def _column(header: str) -> Column:
+    return Column(header, _DIGITS.get(header, ""), _LOOKS.get(header, style.BODY))
 
 
 def _with_todays_header(target: Target) -> Target:

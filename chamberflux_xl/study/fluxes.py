@@ -11,25 +11,35 @@ from chamberflux_xl.core.detection import pooled_detection_limits
 from chamberflux_xl.core.fitting import Fit, fit
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.core.gold import gold_standard
-from chamberflux_xl.core.schemes.catalogue import SCHEMES, scheme_named
+from chamberflux_xl.core.recommendation.methods import Method, method_named
+from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.core.schemes.hmr import HmrLimits
 from chamberflux_xl.core.units import concentration
 from chamberflux_xl.core.variance import exceeds_ambient_variance, in_other_unit
-from chamberflux_xl.study.correction import correct_for_bias
+from chamberflux_xl.study.correction import correct_for_bias, soil_e1
 from chamberflux_xl.study.findings import Findings, inspect_samples, inspect_series, inspect_starts
 from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
 
 OWN_CHOICE = "your choice of"
+# A flux under the threshold stays as it was calculated.
+KEEP = "keep"
 
 # A curved flux this many times the linear one is suspect.
 _CURVED_FACTOR = 4.0
-_TEXTS = ("used", "reason", "HMR_used", "VBF")
-_NUMBERS = ("n", "flux", "se", "lo95", "hi95", "MDF", "r2", "E2", "TFU", "corrected_flux", *SCHEMES)
+_TEXTS = ("used", "reason", "HMR_used", "VBF", "recommended_method")
+_NUMBERS = (
+    *("n", "flux", "se", "lo95", "hi95", "MDF", "r2", "E2", "TFU"),
+    *(f"{kind}_{part}" for kind in ("recommended", "corrected") for part in ("flux", "lo95", "hi95")),
+    *SCHEMES,
+)
 
 
 @dataclass(frozen=True)
 class Settings:
-    """How one gas is to be calculated. Concentrations are in its base unit."""
+    """How one gas is to be calculated. Concentrations are in its base unit.
+
+    `method` overrules the recommended one.
+    """
 
     scheme: str
     screen: str
@@ -40,6 +50,8 @@ class Settings:
     detection_limit: float | None
     temp_per_vial: bool
     cv_is_measured: bool = False
+    method: Method | None = None
+    below_threshold: str = KEEP
 
     @property
     def cv_text(self) -> str:
@@ -51,6 +63,7 @@ class Settings:
 class GasFluxes:
     """`columns` have a value a closure. `hours` and `concs` have one a sample, as it was fitted.
 
+    `scale` turns a closure's slope into its flux, and `choices` has any method that the user chose for it.
     `flagged_controls` marks the closures on bands that were scaled with a flagged control.
     """
 
@@ -62,6 +75,10 @@ class GasFluxes:
     hours: Floats
     concs: Floats
     columns: dict[str, Any]
+    heights_m: Floats
+    scale: Floats
+    e1: Floats | None
+    choices: np.ndarray
     flagged_controls: Flags | None = None
 
 
@@ -92,42 +109,49 @@ def calculate(
         for members, rows in closures.blocks():
             findings.fault(members[in_other_unit(concs[rows], ambient)], "concentrations in another unit?")
     choices = _choices(samples, series, findings)
+    # Gold and Pooled are no schemes, and leave the column flux as it is.
+    schemes = np.array(
+        [each.scheme if each and each.scheme in SCHEMES else "" for each in choices], dtype=object
+    )
 
     columns: dict[str, Any] = {name: np.full(len(closures), np.nan) for name in _NUMBERS}
     columns |= {name: np.full(len(closures), "", dtype=object) for name in _TEXTS}
     columns["n"] = closures.total(~np.isnan(concs)).astype(int)
     heights, done = samples.closure_means(samples.height_m, used), 0
+    scale, e1 = heights * per_closure, soil_e1(samples.soils, series.gas)
     for members, rows in closures.blocks():
         done += len(members)
         sound = ~findings.withheld[members]
         members, rows = members[sound], rows[sound]
         if len(members):
-            block = _Block(members, hours[rows], concs[rows], heights[members] * per_closure[members])
-            chosen, found = _fit_block(block, settings, choices[members], findings)
-            found |= correct_for_bias(
-                samples.soils, series.gas, members, heights, block.hours, chosen, findings
-            )
+            block = _Block(members, hours[rows], concs[rows], scale[members])
+            chosen, found = _fit_block(block, settings, schemes[members], findings)
+            if samples.soils and e1 is not None:
+                found |= correct_for_bias(samples.soils, e1, members, heights, block.hours, chosen, findings)
             for name, values in found.items():
                 columns[name][members] = values
         progress(done / len(closures))
     for closure, faults in findings.faults.items():
         columns["reason"][closure] = "no flux calculated: " + faults[0]
     unit = samples.own_units or _flux_unit(series, settings.basis)
-    return GasFluxes(series, settings, unit, findings, closures.any(series.applies), hours, concs, columns)
+    present = closures.any(series.applies)
+    return GasFluxes(
+        series, settings, unit, findings, present, hours, concs, columns, heights, scale, e1, choices
+    )
 
 
 def _choices(samples: Samples, series: GasSeries, findings: Findings) -> np.ndarray:
-    """The scheme that the user chose for each closure, or ""."""
-    chosen = np.full(len(samples.closures), "", dtype=object)
+    """The method that the user chose for each closure, or None."""
+    chosen = np.full(len(samples.closures), None, dtype=object)
     for text in sorted(set(series.choices) - {""}):
         closures = samples.closures.any(series.choices == text)
         try:
-            scheme = scheme_named(text).name
+            method = method_named(text)
         except InputError:
             findings.fault(closures, f'an unknown scheme "{text}"')
             continue
-        findings.fault(closures & (chosen != "") & (chosen != scheme), "two choices of scheme")
-        chosen[closures] = scheme
+        findings.fault(closures & chosen.astype(bool) & (chosen != method), "two choices of scheme")
+        chosen[closures] = method
     return chosen
 
 

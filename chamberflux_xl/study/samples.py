@@ -1,7 +1,7 @@
 """What every reader delivers: a season's samples, frozen and in base units."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -13,6 +13,7 @@ from chamberflux_xl.core.gold import AT_CLOSURE
 from chamberflux_xl.core.units import concentration
 from chamberflux_xl.study.calibration import Calibrated, Precision, Remark
 from chamberflux_xl.study.groups import Groups, median
+from chamberflux_xl.study.trial import Plot, Trial
 from chamberflux_xl.wording import abridged
 
 # A mass is of whatever the lab weighed, element or molecule. "own" is a five-column file's unknown unit.
@@ -154,13 +155,19 @@ class Air:
 
 @dataclass(frozen=True)
 class Soils(_ReadOnly):
-    """A value a closure, NaN where it is missing or impossible. Water is by volume; water and clay are fractions."""
+    """A value a closure, NaN where it is missing or impossible. Water is by volume; water and clay are fractions.
+
+    A `saturated` soil has a little more water than pores, as the error of either can make it, and no water content.
+    """
 
     bulk_density_g_cm3: Floats
     water_content: Floats
     temp_c: Floats
     clay: Floats
     ph: Floats
+    particle_density_g_cm3: Floats
+    campbell_b: Floats
+    saturated: Flags
 
 
 @dataclass(frozen=True)
@@ -214,7 +221,8 @@ class Samples(_ReadOnly):
     closure_faults: Mapping[str, Flags]
     sample_faults: Mapping[str, Flags]
     days: Floats | None = None
-    plots: Sequence[tuple[str, str]] = ()
+    plots: Sequence[Plot] = ()
+    trial: Trial = field(default_factory=Trial)
     soils: Soils | None = None
     bands: Bands | None = None
     replicate_vials: bool = False

@@ -10,7 +10,9 @@ import numpy as np
 
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.study.bands import scale_to_plots
+from chamberflux_xl.study.emissions import Figure, figures
 from chamberflux_xl.study.fluxes import GasFluxes, Settings, calculate
+from chamberflux_xl.study.recommended import Recommended, add_recommended_flux
 from chamberflux_xl.study.samples import Samples
 from chamberflux_xl.study.summing import sum_fluxes
 from chamberflux_xl.study.totals import Totals
@@ -18,12 +20,22 @@ from chamberflux_xl.study.totals import Totals
 # A stage's name, and the share of it that is done.
 Progress = Callable[[str, float], None]
 
-_CHOSEN = ("n", "flux", "se", "lo95", "hi95", "unit", "used")
+_CHOSEN = (
+    "n",
+    *(f"recommended_{part}" for part in ("flux", "lo95", "hi95", "method")),
+    "flux",
+    "se",
+    "lo95",
+    "hi95",
+    "unit",
+    "used",
+)
 _EXPLAINED = ("reason", "flags", "LR", "QR", "rQR", "HMR", "HMR_used")
 _ALWAYS = (*_CHOSEN, *_EXPLAINED)
 RESULT_COLUMNS = (
     *_CHOSEN,
-    *("corrected_flux", "plot_flux", "corrected_plot_flux"),
+    *("corrected_flux", "corrected_lo95", "corrected_hi95"),
+    *("recommended_plot_flux", "plot_flux", "corrected_plot_flux"),
     *_EXPLAINED,
     *(name for name in SCHEMES if name not in _ALWAYS),
     *("r2", "MDF", "VBF", "E2", "TFU", "rows"),
@@ -38,12 +50,19 @@ def header_of(label: str) -> str:
 
 @dataclass(frozen=True)
 class Season:
+    """`recommended` has an entry for each of the `results` that has any flux."""
+
     samples: Samples
     results: list[GasFluxes]
+    recommended: list[Recommended]
 
     @cached_property
     def totals(self) -> list[Totals]:
-        return [each for result in self.results for each in sum_fluxes(self.samples, result)]
+        return sum_fluxes(self.samples, self.recommended)
+
+    @cached_property
+    def figures(self) -> list[Figure]:
+        return figures(self.totals, self.samples.trial)
 
     @cached_property
     def columns(self) -> dict[str, list[Any]]:
@@ -86,15 +105,17 @@ def fit_season(
     samples: Samples, settings: Sequence[Settings], progress: Progress = lambda *_: None
 ) -> Season:
     """`settings` has one entry for each gas."""
-    results = []
+    results, recommended = [], []
     for series, own in zip(samples.gases, settings, strict=True):
         result = calculate(samples, series, own, partial(progress, f"Calculating {series.gas}".strip()))
+        if found := add_recommended_flux(samples, result):
+            recommended.append(found)
         if samples.bands:
             scale_to_plots(samples.bands, result)
         if samples.plots and samples.days is not None:
             result.findings.warn(np.isnan(samples.days), "not in the totals: no readable date")
         results.append(result)
-    return Season(samples, results)
+    return Season(samples, results, recommended)
 
 
 def _is_blank(value: str | float) -> bool:

@@ -1,60 +1,67 @@
 """Cumulative emissions by plot, treatment means, and what a reader must know of each."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from chamberflux_xl.core.checks import Counts, Floats
+from chamberflux_xl.core.contrasts import Estimate, mean_of
+from chamberflux_xl.study.calendars import Calendar
+from chamberflux_xl.study.trial import Period, Plot
+
 LONG_GAP_DAYS = 120
+# Periods on different days count as alike while the shorter is this share of the longer.
+ALIKE_LENGTH = 0.9
 # Each kind of flux, and what a closure that has a flux may lack for it.
 MEASURES = {
+    "recommended_plot_flux": "a control or the band's size",
+    "recommended_flux": "",
     "flux": "",
     "corrected_flux": "soil data",
     "plot_flux": "a control or the band's size",
     "corrected_plot_flux": "soil data, a control or the band's size",
 }
+# The first of these that a gas has is the one to publish.
+RECOMMENDED = ("recommended_plot_flux", "recommended_flux")
 
 MEASURE_NAMES = {
+    "recommended_plot_flux": "recommended whole-plot flux",
+    "recommended_flux": "recommended flux",
     "flux": "flux",
     "corrected_flux": "corrected flux",
     "plot_flux": "whole-plot flux",
     "corrected_plot_flux": "corrected whole-plot flux",
 }
 TOTALS_HEADERS = (
-    "Gas",
-    "From",
-    "Treatment",
-    "Plot",
-    "First",
-    "Last",
-    "Plots or dates",
-    "Total",
-    "SE",
-    "Unit",
-    "Note",
+    *("Gas", "From", "Treatment", "Plot", "First", "Last", "Plots or dates"),
+    *("Total", "SE", "Low 95 %", "High 95 %", "Unit", "Note"),
 )
 
-# The first and the last day.
-Period = tuple[float, float]
+
+def length(period: Period) -> float:
+    return period[1] - period[0]
 
 
 @dataclass(frozen=True)
 class PlotTotal:
-    """`gaps` counts the dates within its period on which its treatment was sampled, and it has no flux.
+    """`gaps` counts the dates within its period on which its peers were sampled, and it has no flux.
 
     `withheld` counts its closures without a flux on the other dates. `unscaled` is for chambers on bands.
     `lacking` counts the closures that have a flux, but none of this kind. With any, there is no total:
     one of the other closures alone would pass for the same emissions, corrected.
+    The total is the sum of the fluxes of `closures` times `weights`. `daily` has the flux of each date.
     """
 
     treatment: str
     plot: str
+    calendar: Calendar
     first: float = np.nan
     last: float = np.nan
     dates: int = 0
-    total: float = np.nan
+    total: Estimate = field(default_factory=lambda: Estimate(0))
     gaps: int = 0
     undated: int = 0
     flagged: int = 0
@@ -63,49 +70,89 @@ class PlotTotal:
     unscaled: bool = False
     lacking: int = 0
     in_mean: bool = False
+    closures: Counts = field(default_factory=lambda: np.zeros(0, np.intp))
+    weights: Floats = field(default_factory=lambda: np.zeros(0))
+    daily: dict[float, float] = field(default_factory=dict)
 
-
-@dataclass(frozen=True)
-class Mean:
-    n: int
-    mean: float
-    se: float
-
-    @classmethod
-    def of(cls, values: list[float]) -> "Mean":
-        count = len(values)
-        se = float(np.std(values, ddof=1)) / count**0.5 if count > 1 else np.nan
-        return cls(count, sum(values) / count if count else np.nan, se)
+    @property
+    def key(self) -> Plot:
+        return self.treatment, self.plot
 
 
 @dataclass(frozen=True)
 class Totals:
-    """Of one gas and one kind of flux. `course` has each treatment's mean flux by date.
+    """Of one gas and one kind of flux, for the season or a named `period`.
 
-    `season` is the period of all closures, against which every total is held.
+    `seasons` has the period against which the totals of each calendar are held. `peers` has, by treatment and
+    calendar, the period that their fluxes reach and their number of dates. `course` has the mean flux by date.
     """
 
     gas: str
     measure: str
+    period: str
     flux_unit: str
     unit: str
-    season: Period
+    seasons: dict[Calendar, Period]
+    peers: dict[tuple[str, Calendar], tuple[Period, int]]
     plots: list[PlotTotal]
-    treatments: dict[str, tuple[float, float, Mean]]
-    course: dict[str, dict[float, Mean]]
+    course: dict[str, dict[float, Estimate]]
+
+    @cached_property
+    def in_mean(self) -> dict[str, list[PlotTotal]]:
+        """By treatment."""
+        found: dict[str, list[PlotTotal]] = {name: [] for name in self.course}
+        for plot in self.plots:
+            if plot.in_mean:
+                found[plot.treatment].append(plot)
+        return found
+
+    @cached_property
+    def treatments(self) -> dict[str, tuple[float, float, Estimate]]:
+        """Each one's first and last day, and its mean."""
+        found = {}
+        for name, plots in self.in_mean.items():
+            days = [day for calendar in self._calendars[name] for day in self.peers[name, calendar][0]]
+            mean = mean_of([plot.total.value for plot in plots])
+            found[name] = min(days, default=np.nan), max(days, default=np.nan), mean
+        return found
+
+    @cached_property
+    def _calendars(self) -> dict[str, list[Calendar]]:
+        """Those of the plots in each mean, or all of a treatment that has none."""
+        reached = defaultdict(list)
+        for name, calendar in self.peers:
+            reached[name].append(calendar)
+        return {
+            name: list(dict.fromkeys(plot.calendar for plot in plots)) or reached[name]
+            for name, plots in self.in_mean.items()
+        }
+
+    def running_mean(self, treatment: str) -> dict[float, float]:
+        """The season's total so far, by date, of the plots in the treatment's mean."""
+        plots = self.in_mean[treatment]
+        days = np.array(sorted({day for plot in plots for day in plot.daily}))
+        total = np.zeros(len(days))
+        for plot in plots:
+            fluxes = np.interp(days, list(plot.daily), list(plot.daily.values()))
+            # The weights add up to the whole period, in the unit of the total.
+            shares = (
+                np.diff(np.clip(days, plot.first, plot.last)) * plot.weights.sum() / (plot.last - plot.first)
+            )
+            total[1:] += np.cumsum(shares * (fluxes[1:] + fluxes[:-1]) / 2)
+        return dict(zip(days.tolist(), (total / len(plots)).tolist(), strict=True))
 
     def plot_note(self, plot: PlotTotal) -> str:
         if plot.lacking:
             return f"no total: closures without {MEASURES[self.measure]}: {plot.lacking}"
         if plot.dates < 2:
-            return "fewer than two dates with a flux"
+            return "not sampled in this period" if self.period else "fewer than two dates with a flux"
         counts = {
             "dates without a flux": plot.gaps,
             "closures without a date": plot.undated,
             "withheld closures left out": plot.withheld,
             "flagged closures included": plot.flagged,
         }
-        notes = self._doubts(plot.treatment, plot.first, plot.last, [plot])
+        notes = self._about_dates(plot.treatment, plot.calendar, (plot.first, plot.last)) + _doubts([plot])
         if not plot.in_mean:
             notes.append("a shorter period, so not in the treatment's mean")
         return "; ".join(notes + _counted(counts))
@@ -113,7 +160,6 @@ class Totals:
     @cached_property
     def treatment_notes(self) -> dict[str, str]:
         counts: dict[str, Counter[str]] = defaultdict(Counter)
-        in_mean: dict[str, list[PlotTotal]] = defaultdict(list)
         for plot in self.plots:
             own = counts[plot.treatment]
             if plot.lacking:
@@ -124,27 +170,41 @@ class Totals:
                 own["plots that miss a date"] += bool(plot.gaps or plot.undated)
                 own["withheld closures left out"] += plot.withheld
                 own["flagged closures included"] += plot.flagged
-                in_mean[plot.treatment].append(plot)
         return {
-            name: "; ".join(self._doubts(name, first, last, in_mean[name]) + _counted(counts[name]))
-            for name, (first, last, _) in self.treatments.items()
+            name: "; ".join(self._about_period(name) + _doubts(plots) + _counted(counts[name]))
+            for name, plots in self.in_mean.items()
         }
 
-    def _doubts(self, treatment: str, first: float, last: float, plots: list[PlotTotal]) -> list[str]:
-        doubts, dates, season_days = [], len(self.course[treatment]), self.season[1] - self.season[0]
-        if (first, last) != self.season:
-            doubts.append(f"a period of only {last - first:.0f} of the season's {season_days:.0f} days")
-        elif dates < self._most_dates:
-            doubts.append(f"the treatment has {dates} dates, another has {self._most_dates}")
-        if any(plot.unscaled for plot in plots):
-            doubts.append("of chambers, not scaled from bands: quote the whole-plot total")
-        if (gap := max((plot.longest_gap for plot in plots), default=0)) > LONG_GAP_DAYS:
-            doubts.append(f"bridges {gap:.0f} days without a flux")
-        return doubts
+    def _about_period(self, treatment: str) -> list[str]:
+        periods = {calendar: self.peers[treatment, calendar][0] for calendar in self._calendars[treatment]}
+        lengths = sorted(map(length, periods.values()))
+        if lengths and lengths[0] < ALIKE_LENGTH * lengths[-1]:
+            return [f"a mean of periods from {lengths[0]:.0f} to {lengths[-1]:.0f} days"]
+        return [note for each in periods.items() for note in self._about_dates(treatment, *each)][:1]
+
+    def _about_dates(self, treatment: str, calendar: Calendar, period: Period) -> list[str]:
+        if days := self._longer_season(calendar, period):
+            whole = "period" if self.period else "season"
+            return [f"a period of only {length(period):.0f} of the {whole}'s {days:.0f} days"]
+        dates, most = self.peers[treatment, calendar][1], self._most_dates[calendar]
+        return [f"the treatment has {dates} dates, another has {most}"] if dates < most else []
+
+    def _longer_season(self, calendar: Calendar, period: Period) -> float:
+        """The days that a total should have covered, or 0 if it does."""
+        if period != self.seasons[calendar]:
+            return length(self.seasons[calendar])
+        return self._longest_season if length(period) < ALIKE_LENGTH * self._longest_season else 0
 
     @cached_property
-    def _most_dates(self) -> int:
-        return max(map(len, self.course.values()))
+    def _longest_season(self) -> float:
+        return max(map(length, self.seasons.values()))
+
+    @cached_property
+    def _most_dates(self) -> dict[Calendar, int]:
+        most: dict[Calendar, int] = defaultdict(int)
+        for (_, calendar), (_, dates) in self.peers.items():
+            most[calendar] = max(most[calendar], dates)
+        return most
 
     def notices(self) -> list[str]:
         """A mistyped name or date shows as a plot of its own, or as a gap in the right one."""
@@ -152,7 +212,17 @@ class Totals:
         lacking = [plot for plot in self.plots if plot.lacking]
         left_out = [plot for plot in self.plots if not plot.in_mean and not plot.lacking]
         bridged = [plot for plot in self.plots if plot.in_mean and plot.gaps]
-        shorter = [name for name, (*period, _) in self.treatments.items() if tuple(period) != self.season]
+        shorter = [
+            name
+            for name, own in self._calendars.items()
+            if any(self._longer_season(calendar, self.peers[name, calendar][0]) for calendar in own)
+        ]
+        if self.period:
+            words = (
+                f'The totals of {_listed(shorter)} cover only a part of "{self.period}", '
+                "in which they were sampled."
+            )
+            return [words] if shorter else []
         notices = []
         if lacking:
             notices.append(
@@ -175,18 +245,39 @@ class Totals:
         return notices
 
 
-def totals_rows(totals: list[Totals], day_zero: int = 0) -> list[list[Any]]:
-    """Under `TOTALS_HEADERS`: all treatments' means, then all plots. Dates count from `day_zero`."""
-    means, plots = [], []
-    for each in totals:
-        kind = each.gas, MEASURE_NAMES[each.measure]
-        for name, (first, last, mean) in each.treatments.items():
-            numbers = first - day_zero, last - day_zero, mean.n, mean.mean, mean.se
-            means.append([*kind, name, "mean", *numbers, each.unit, each.treatment_notes[name]])
-        for plot in each.plots:
-            numbers = plot.first - day_zero, plot.last - day_zero, plot.dates, plot.total, np.nan
-            plots.append([*kind, plot.treatment, plot.plot, *numbers, each.unit, each.plot_note(plot)])
-    return means + plots
+def totals_columns(totals: list[Totals], day_zero: int = 0) -> dict[str, list[Any]]:
+    """`TOTALS_HEADERS`, and Period if any is named. All means come before all plots. Dates count from `day_zero`."""
+
+    def row(
+        each: Totals, names: tuple[str, str], first: float, last: float, n: int, total: Estimate, note: str
+    ) -> list:
+        numbers = first - day_zero, last - day_zero, n, total.value, total.se, total.lo95, total.hi95
+        return [each.gas, MEASURE_NAMES[each.measure], *names, *numbers, each.unit, note, each.period]
+
+    rows = [
+        row(each, (name, "mean"), first, last, mean.n, mean, each.treatment_notes[name])
+        for each in totals
+        for name, (first, last, mean) in each.treatments.items()
+    ]
+    rows += [
+        row(each, plot.key, plot.first, plot.last, plot.dates, plot.total, each.plot_note(plot))
+        for each in totals
+        for plot in each.plots
+    ]
+    headers = list(TOTALS_HEADERS)
+    columns = {header: [row[at] for row in rows] for at, header in enumerate([*headers, "Period"])}
+    if any(each.period for each in totals):
+        headers.insert(headers.index("First"), "Period")
+    return {header: columns[header] for header in headers}
+
+
+def _doubts(plots: list[PlotTotal]) -> list[str]:
+    doubts = []
+    if any(plot.unscaled for plot in plots):
+        doubts.append("of chambers, not scaled from bands: quote the whole-plot total")
+    if (gap := max((plot.longest_gap for plot in plots), default=0)) > LONG_GAP_DAYS:
+        doubts.append(f"bridges {gap:.0f} days without a flux")
+    return doubts
 
 
 def _counted(counts: dict[str, int]) -> list[str]:

@@ -37,9 +37,11 @@ from chamberflux_xl.readers.tables.soil import read_soils
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.readers.tables.table import AREAS, Table
 from chamberflux_xl.readers.tables.times import Times, read_times
+from chamberflux_xl.readers.tables.trial import read_trial
 from chamberflux_xl.readers.tables.units import conc_unit_in
 from chamberflux_xl.study.groups import Groups
 from chamberflux_xl.study.samples import Air, GasSeries, Readings, Samples
+from chamberflux_xl.study.trial import Trial
 
 
 def read_tables(sources: Sources, options: Options) -> Reading:
@@ -93,6 +95,7 @@ def _samples(reader: Reader, sources: Sources) -> Samples | None:
         reader.notices.append("No totals: they need real units. Give --time-unit and --conc-unit.")
         del reader.account["totals"]
         plots = []
+    trial = read_trial(reader, identity, plots, days) if plots and days is not None else Trial()
     if reader.questions or not height:
         return None
     if not own_units:
@@ -114,6 +117,7 @@ def _samples(reader: Reader, sources: Sources) -> Samples | None:
         sample_faults={"more or fewer fields than the header has": table.shifted},
         days=days,
         plots=plots,
+        trial=trial,
         soils=soils,
         bands=bands,
         replicate_vials=reader.options.replicate_vials,

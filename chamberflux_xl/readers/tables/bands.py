@@ -12,7 +12,7 @@ from chamberflux_xl.readers.options import word
 from chamberflux_xl.readers.questions import Ask, missing
 from chamberflux_xl.readers.tables import units
 from chamberflux_xl.readers.tables.identity import Identity
-from chamberflux_xl.readers.tables.layout import treatment_columns
+from chamberflux_xl.readers.tables.layout import site_columns, treatment_columns
 from chamberflux_xl.readers.tables.marks import matching
 from chamberflux_xl.readers.tables.quantities import Kind, is_offered, read_quantity
 from chamberflux_xl.readers.tables.reader import Reader
@@ -59,9 +59,7 @@ def _read(reader: Reader, identity: Identity) -> Bands:
 
     shared = [identity.dates.column] if identity.dates else []
     shared += [reader.table.named(name, "--pair-by") for name in reader.take("pair_by")]
-    sites = [
-        c for c in reader.table.with_role("site") if c.meaning.has("site field location") and c is not marker
-    ]
+    sites = [column for column in site_columns(reader.table) if column is not marker]
     treatments = [column for column in treatment_columns(reader) if column is not marker]
     groups = list(zip(identity.names_in(sites), identity.names_in(treatments), strict=True))
     pairings = _pair(reader, _members(groups, banded), _members(groups, control))

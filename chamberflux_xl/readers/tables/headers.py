@@ -41,6 +41,8 @@ _ROLES = {
     "chamber_width": ("chamber+width chamber+diameter", f"{_LENGTHS} inside inner"),
     "shape": ("shape", _CHAMBER),
     "bulk_density": ("bulk+density bulkdensity bd rho", "soil dry b g kg mg cm cm3 m m3 cc"),
+    "particle_density": ("particle+density", "soil g kg mg cm cm3 m m3 cc"),
+    "campbell_b": ("campbell campbells", "s b soil"),
     "water_content": (
         "vwc gwc wfps swc theta moisture water+content vol+water grav+water volumetric+water gravimetric+water",
         f"{_SHARES} soil water content volumetric gravimetric grav",

@@ -16,9 +16,15 @@ from chamberflux_xl.readers.tables.stacking import SOURCE_HEADER, is_source
 from chamberflux_xl.readers.tables.table import Column, Table, listed
 from chamberflux_xl.study.samples import GasSeries
 from chamberflux_xl.study.totals import LONG_GAP_DAYS
+from chamberflux_xl.study.trial import Plot
 
+BETWEEN_NAMES = " / "
 # Not "check", "ambient" or "blk", which also name real plots.
 _NO_PLOT = re.compile(r"(std|standard|blank|cal|calibration|qc)s?(?![a-z])", re.IGNORECASE)
+
+
+def site_columns(table: Table) -> list[Column]:
+    return [column for column in table.with_role("site") if column.meaning.has("site field location")]
 
 
 def treatment_columns(reader: Reader) -> list[Column]:
@@ -26,9 +32,7 @@ def treatment_columns(reader: Reader) -> list[Column]:
     return named or reader.table.with_role("treatment")
 
 
-def read_plots(
-    reader: Reader, identity: Identity, days: Floats | None, gases: list[GasSeries]
-) -> list[tuple[str, str]]:
+def read_plots(reader: Reader, identity: Identity, days: Floats | None, gases: list[GasSeries]) -> list[Plot]:
     """Each closure's treatment and plot. None at all if there can be no totals."""
     table, options = reader.table, reader.options
     plots = [table.named(name, "--plot") for name in options.plot]
@@ -72,7 +76,7 @@ def read_plots(
 
 
 def _names(identity: Identity, columns: list[Column]) -> list[str]:
-    return [" / ".join(texts) if columns else "all" for texts in identity.names_in(columns)]
+    return [BETWEEN_NAMES.join(texts) if columns else "all" for texts in identity.names_in(columns)]
 
 
 def _doubtful_names(

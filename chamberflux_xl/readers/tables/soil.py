@@ -3,7 +3,13 @@
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats
-from chamberflux_xl.core.soil import PARTICLE_DENSITY_G_CM3, PH_RANGE, porosity
+from chamberflux_xl.core.soil import (
+    CAMPBELL_RANGE,
+    PARTICLE_DENSITY_G_CM3,
+    PARTICLE_DENSITY_RANGE,
+    PH_RANGE,
+    campbell_from_clay,
+)
 from chamberflux_xl.core.units import TEMPERATURE_RANGE_C
 from chamberflux_xl.readers.options import word
 from chamberflux_xl.readers.questions import Ask, Question, missing
@@ -29,6 +35,12 @@ _TEMP = Kind("soil_temp", "soil temperature", units.TEMPERATURE, "c k", (-30, 40
 _CLAY = Kind("clay", "clay", units.SHARE, "", (0, 1), (0, 1))
 _WATER = Kind("water_content", "water content", units.SHARE, "", (0, 1), (0, 20))
 _PH = Kind("ph", "soil pH", {"ph": units.Unit("")}, "ph", PH_RANGE, PH_RANGE)
+_PARTICLES = Kind(
+    "particle_density", "particle density", units.DENSITY, "g kg", (1.0, 3.5), PARTICLE_DENSITY_RANGE
+)
+_CAMPBELL = Kind("campbell_b", "Campbell's b", {"b": units.Unit("")}, "b", CAMPBELL_RANGE, CAMPBELL_RANGE)
+# Up to so much more water than pores, a soil counts as saturated. More is a slip.
+_OVERFULL = 0.15
 _NEEDED = (_DENSITY, _WATER, _TEMP, _CLAY)
 _BASES = {
     "wfps": {"wfps"},
@@ -41,20 +53,23 @@ def read_soils(reader: Reader, closures: Groups, gases: list[str]) -> Soils | No
     asked = any(getattr(reader.options, kind.name) for kind in _NEEDED)
     if not asked and not is_offered(reader, "bulk_density"):
         return None
-    return reader.if_possible(
-        "No bias correction.", asked or bool(reader.options.ph), _read, reader, closures, gases
-    )
+    asked = asked or any(getattr(reader.options, kind.name) for kind in (_PH, _PARTICLES, _CAMPBELL))
+    return reader.if_possible("No bias correction.", asked, _read, reader, closures, gases)
 
 
 def _read(reader: Reader, closures: Groups, gases: list[str]) -> Soils:
-    if absent := [kind for kind in _NEEDED if not is_offered(reader, kind.name)]:
+    needed = [kind for kind in _NEEDED if kind is not _CLAY or not is_offered(reader, _CAMPBELL.name)]
+    if absent := [kind for kind in needed if not is_offered(reader, kind.name)]:
         raise Ask(
             missing(
                 [kind.name for kind in absent],
                 f"The bias correction needs the {', '.join(k.noun for k in absent)}.",
             )
         )
-    (water, column), (clay, _) = _share(reader, _WATER), _share(reader, _CLAY)
+    water, column = _share(reader, _WATER)
+    clay = np.full(len(closures), np.nan)
+    if is_offered(reader, _CLAY.name):
+        clay = closures.mean(_share(reader, _CLAY)[0].values)
     words = set(column.meaning.words if column else ())
     basis = reader.take("water_basis") or next(
         (name for name, markers in _BASES.items() if markers & words), ""
@@ -65,14 +80,29 @@ def _read(reader: Reader, closures: Groups, gases: list[str]) -> Soils:
     basis = word(basis, "water_basis", _BASES)
     reader.account[_WATER.noun] += f", {basis}"
     density, temp_c, ph = (_of_closures(reader, closures, kind) for kind in (_DENSITY, _TEMP, _PH))
-    pores = porosity(np.nan_to_num(density, nan=1.0))
+    particles = _or_else(reader, closures, _PARTICLES, np.full(len(closures), PARTICLE_DENSITY_G_CM3))
+    campbell_b = _or_else(reader, closures, _CAMPBELL, campbell_from_clay(clay))
+    density = np.where(density < particles, density, np.nan)
+    pores = 1 - np.nan_to_num(density, nan=1.0) / particles
     theta = (
         closures.mean(water.values)
         * {"wfps": pores, "gravimetric": density, "volumetric": np.ones_like(pores)}[basis]
     )
     if np.isnan(ph).all() and "CO2" in gases:
         reader.notices.append("CO2 is not corrected for bias, because that needs the soil's pH. Give --ph.")
-    return Soils(density, np.where(theta <= pores, theta, np.nan), temp_c, closures.mean(clay.values), ph)
+    saturated = (theta > pores) & (theta <= pores + _OVERFULL) & ~np.isnan(density)
+    return Soils(
+        density, np.where(theta <= pores, theta, np.nan), temp_c, clay, ph, particles, campbell_b, saturated
+    )
+
+
+def _or_else(reader: Reader, closures: Groups, kind: Kind, usual: Floats) -> Floats:
+    """An empty cell stands for the usual value, and an impossible one does not."""
+    readings = read_quantity(reader, kind)
+    if not readings:
+        return usual
+    values = closures.mean(readings.values)
+    return np.where(np.isnan(values) & ~closures.any(readings.wrong), usual, values)
 
 
 def _of_closures(reader: Reader, closures: Groups, kind: Kind) -> Floats:

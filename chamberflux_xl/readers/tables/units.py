@@ -1,6 +1,7 @@
 """Units as labs write them."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -85,6 +86,38 @@ def unit_in(text: str, spellings: dict[str, Unit]) -> Unit | None:
     if spellings is PRESSURE and words[:1] == ("atm",) and len(words) > 1:
         words = words[1:]  # Short for atmospheric.
     return next((unit for spelling, unit in spellings.items() if spelling in words), None)
+
+
+_KILOGRAMS = {
+    "kg": 1.0,
+    "g": 1e-3,
+    "t": 1e3,
+    "Mg": 1e3,
+    "tonnes": 1e3,
+    "dt": 100.0,
+    "lb": 0.45359237,
+    "lbs": 0.45359237,
+}
+_HECTARES = {"ha": 1.0, "m2": 1e-4, "m-2": 1e-4, "ac": 0.40468564, "acre": 0.40468564}
+_ON_LAND = re.compile(
+    rf"(?<![A-Za-z])({'|'.join(_KILOGRAMS)})[\s_.]*(?:N|DM|FM)?[\s_.]*(?:/|per)?[\s_.]*({'|'.join(_HECTARES)})(?![a-z])"
+)
+
+
+def kg_per_hectare(text: str) -> float | None:
+    """How many are in the unit that the text names. Letter case counts, for a Mg is no mg."""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("^", "")
+    found = _ON_LAND.search(
+        re.sub(r"(?i)kg|(?<![a-z])(t|ha|lbs?)(?![a-z])", lambda word: word[0].lower(), text)
+    )
+    return _KILOGRAMS[found[1]] / _HECTARES[found[2]] if found else None
+
+
+def names_no_unit(text: str) -> bool:
+    """Neither one that we know, nor brackets or words that may hold another."""
+    return not re.search(r"[(\[/%]", text) and not meaning(text).has(
+        "g kg mg t lb lbs per m2 ha ac acre plot"
+    )
 
 
 @dataclass(frozen=True)

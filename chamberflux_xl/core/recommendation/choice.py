@@ -1,0 +1,87 @@
+"""One method for a season's closures of one gas: the one whose totals are expected to err least."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.recommendation.closures import Closures
+from chamberflux_xl.core.recommendation.curvature import (
+    LEAST_CLEAR,
+    Curvature,
+    clear_fluxes,
+    likely_shapes,
+    measure,
+)
+from chamberflux_xl.core.recommendation.intervals import Errors
+from chamberflux_xl.core.recommendation.methods import GOLD, POOLED, Fits, Method, Rules
+from chamberflux_xl.core.recommendation.pooling import Guess, pool
+from chamberflux_xl.core.recommendation.precision import Noise
+from chamberflux_xl.core.recommendation.simulation import Error, Sums, expected_errors
+
+# From the plainest on. Ours comes last, so it must do clearly better than any published one.
+_SCHEMES = ("LR", "QR", "rQR", GOLD, "KappaMax", "HMR")
+# Only methods whose plot totals have at most this many times the least RMSE come into question.
+NEARLY_LEAST = 1.1
+# Of those, one is kept unless a later one takes this share off the mean square error of a treatment's mean,
+# and so many points off its root. A curve is given up sooner than a line, as real seasons have bad vials too.
+_GAIN_OVER_A_LINE, _GAIN_OVER_A_CURVE, _LEAST_POINTS = 0.2, 0.1, 0.25
+# Pooled needs the curvature within this standard error.
+_LARGEST_SE = 0.08
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """`curvature` is of the clear emissions, or of the clear uptakes where these are more.
+
+    `errors` has the candidates, and any method that the user asked for.
+    """
+
+    best: Method
+    errors: dict[Method, Error]
+    noise: Noise
+    curvature: Curvature | None
+    guess: Guess
+    fits: Fits
+
+    def flux(self, method: Method) -> Floats:
+        return self.guess.flux if method.scheme == POOLED else self.fits.flux(method)
+
+    def errors_of(self, flux: Floats) -> Errors:
+        guess = self.guess
+        return Errors(guess.noise, guess.own, guess.shared, flux - guess.flux, self.noise.degrees)
+
+
+def is_mostly_uptake(closures: Closures, noise: Noise) -> bool:
+    signs = np.sign(closures.line[clear_fluxes(closures, noise.cv)])
+    return bool(signs.sum() < 0)
+
+
+def recommend(
+    closures: Closures, noise: Noise, rules: Rules, sums: Sums, has_soil: bool, asked: Method | None
+) -> Recommendation:
+    """Without soil data, the closures' `diffusion` is a typical soil's."""
+    cv, clear = noise.of_each(closures), clear_fluxes(closures, noise.cv)
+    evidence = [measure(closures, clear & (closures.sides == side), cv) for side in (0, 1)]
+    likely = likely_shapes(has_soil, evidence)
+    main = max(filter(None, evidence), key=lambda found: found.count, default=None)
+    pooled = pool(closures, likely, evidence)
+    guess, fits = pooled.guess(closures, cv), Fits(closures, rules, noise.cv)
+
+    schemes = _SCHEMES if rules.least_times > 3 else _SCHEMES[:1]
+    candidates = [Method(scheme, corrected) for scheme in schemes for corrected in sorted({False, has_soil})]
+    if main and main.count >= LEAST_CLEAR and main.se <= _LARGEST_SE:
+        candidates.append(Method(POOLED))
+    methods = list(dict.fromkeys(filter(None, [*candidates, asked])))
+    errors = expected_errors(fits, pooled, likely, guess.flux, sums, methods)
+    return Recommendation(_best(candidates, errors), errors, noise, main, guess, fits)
+
+
+def _best(candidates: list[Method], errors: dict[Method, Error]) -> Method:
+    least = min(errors[method].rmse for method in candidates)
+    best, *others = [method for method in candidates if errors[method].rmse <= NEARLY_LEAST * least]
+    for method in others:
+        rmse, gain = errors[best].of_mean, _GAIN_OVER_A_LINE if best.scheme == "LR" else _GAIN_OVER_A_CURVE
+        if errors[method].of_mean < min((1 - gain) ** 0.5 * rmse, rmse - _LEAST_POINTS):
+            best = method
+    return best

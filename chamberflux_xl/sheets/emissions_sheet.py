@@ -1,0 +1,149 @@
+"""The sheet Emissions: the figures for a paper, from the recommended flux."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from openpyxl import Workbook
+
+from chamberflux_xl.core.contrasts import Estimate
+from chamberflux_xl.core.inventory import WARMING_POTENTIALS
+from chamberflux_xl.core.recommendation.methods import POOLED
+from chamberflux_xl.sheets import style
+from chamberflux_xl.sheets.flux_words import typeset
+from chamberflux_xl.sheets.page import Cells, Column, Page, digits_for
+from chamberflux_xl.sheets.report import Report
+from chamberflux_xl.study import emissions
+from chamberflux_xl.study.by_scheme import figures_by_method
+from chamberflux_xl.study.emissions import Figure
+from chamberflux_xl.study.season import Season
+
+SEASON = "season"
+_NOTE = replace(style.SMALL_PROSE, vertical="center")
+_P = '[<0.001]"<0.001";0.000'
+_SECTIONS = {
+    emissions.TOTAL: (
+        "Totals",
+        "Each treatment's mean, with the 95 % interval that the scatter of its plots gives.",
+    ),
+    emissions.FACTOR: (
+        "Emission factors",
+        "The N2O-N beyond the baseline's, as a share of the N applied beyond it.",
+    ),
+    emissions.DIFFERENCE: (
+        "Differences between treatments",
+        "Each is tested on the plots of those two treatments alone. P is not adjusted for the number of comparisons.",
+    ),
+    emissions.IN_ONE_MODEL: (
+        "The same differences in one linear model",
+        "As in an analysis of variance. It assumes that all treatments scatter alike, which emissions seldom do.",
+    ),
+    emissions.EQUIVALENT: ("CO2-equivalents", ""),
+    emissions.YIELD_SCALED: ("Yield-scaled emissions", "Each plot's total for a tonne of its own yield."),
+}
+
+
+def add_emissions(book: Workbook, name: str, season: Season, origin: str) -> None:
+    longest = max((len(figure.treatment) for figure in season.figures), default=0)
+    longest_period = max(map(len, (SEASON, *season.samples.trial.periods)))
+    widths = 12, min(longest_period + 4, 28), min(max(longest + 4, 14), 40), *[12] * 14
+    report = Report(Page(book, name, "Emissions", widths), 4)
+    report.page.put(2, 1, origin, style.NOTE)
+    methods = ", ".join(f"{gas.method.name} for {gas.result.series.gas}" for gas in season.recommended)
+    report.page.put(3, 1, f"From the recommended flux: {methods}.", style.NOTE)
+    report.row += 1
+    for quantity, figures in groupby(season.figures, lambda figure: figure.quantity):
+        heading, note = _SECTIONS[quantity]
+        report.section(heading, _about_warming(season) if quantity == emissions.EQUIVALENT else note)
+        _figures(report, list(figures))
+    last_column = _by_method(report, season)
+    report.page.finish(last_column=max(last_column, 15))
+
+
+def _about_warming(season: Season) -> str:
+    report = season.samples.trial.report
+    factors = " and ".join(f"{factor:g} for {gas}" for gas, factor in WARMING_POTENTIALS[report].items())
+    return (
+        f"With the IPCC's warming potentials over 100 years, from {report}: {factors}. "
+        "The soil's CO2 is not counted."
+    )
+
+
+def _naming() -> list[Column]:
+    return [Column("Gas"), Column("Period", naming=True), Column("Treatment", naming=True)]
+
+
+def _figures(report: Report, figures: list[Figure]) -> None:
+    """The unit runs over the empty column beside it, and the note over all that follow."""
+    compares = bool(figures[0].baseline)
+    columns = [
+        *_naming(),
+        Column("Value", "General", style.RESULT),
+        *(Column(header, "General") for header in ("Low 95 %", "High 95 %", "SE")),
+        *(Column("Unit", naming=True), Column(""), Column("Plots", "0"), Column("P" if compares else "", _P)),
+        Column("Note", look=style.NOTE),
+    ]
+    rows = []
+    for figure in figures:
+        own = figure.estimate
+        test = f"against {figure.baseline}, {figure.how}".removesuffix(", ") if compares else ""
+        names, numbers = (
+            (figure.gas, figure.period or SEASON, figure.treatment),
+            (own.value, own.lo95, own.hi95, own.se),
+        )
+        rows.append([*names, *numbers, typeset(figure.unit), None, own.n, own.p if compares else None, ""])
+        rows[-1][-1] = "; ".join(filter(None, (test, figure.note)))
+    table = report.table(columns, rows)
+    _show_digits(report.page, replace(table, left=4, right=7), figures)
+    for row, cells in enumerate(rows, table.top):
+        if cells[-1]:
+            report.page.paragraph(row, cells[-1], _NOTE.aligned("left", 1), len(columns), 15)
+
+
+def _show_digits(page: Page, numbers: Cells, figures: list[Figure]) -> None:
+    """Gases differ a thousandfold, so each has a format of its own."""
+    sizes: dict[tuple[str, str, str], float] = defaultdict(float)
+    for figure in figures:
+        kind = figure.quantity, figure.gas, figure.unit
+        sizes[kind] = max(sizes[kind], abs(figure.estimate.value))
+    for row, figure in enumerate(figures, numbers.top):
+        for column in range(numbers.left, numbers.right + 1):
+            page.sheet.cell(row, column).number_format = digits_for(
+                sizes[figure.quantity, figure.gas, figure.unit], 4
+            )
+
+
+def _by_method(report: Report, season: Season) -> int:
+    """Returns the last column that it fills."""
+    by_method = figures_by_method(season)
+    methods = sorted(by_method, key=lambda name: name == POOLED)
+    known = {name: {_row_of(figure): figure.estimate for figure in by_method[name]} for name in methods}
+    columns = [
+        *_naming(),
+        Column(methods[0], "General", style.RESULT),
+        *(Column(name, "General") for name in methods[1:]),
+    ]
+    for quantity, found in groupby(by_method[methods[0]], lambda figure: figure.quantity):
+        figures = list(found)
+        rows = [[known[name].get(_row_of(figure), Estimate(0)) for name in methods] for figure in figures]
+        heading = f"{_SECTIONS[quantity][0]}, by each method"
+        report.section(
+            heading,
+            "In the units above. A conclusion that holds along its row does not depend on the method.",
+        )
+        table = report.table(columns, _rows(figures, [[each.value for each in row] for row in rows]))
+        _show_digits(report.page, replace(table, left=4), figures)
+        if quantity == emissions.DIFFERENCE:
+            report.section("P of those differences, by each method")
+            of_p = [replace(column, digits=_P) if column.digits else column for column in columns]
+            report.table(of_p, _rows(figures, [[each.p for each in row] for row in rows]))
+    return len(columns)
+
+
+def _row_of(figure: Figure) -> tuple[str, ...]:
+    return figure.quantity, figure.gas, figure.period, figure.treatment
+
+
+def _rows(figures: list[Figure], numbers: list[list[float]]) -> list[list[Any]]:
+    return [[f.gas, f.period or SEASON, f.treatment, *own] for f, own in zip(figures, numbers, strict=True)]

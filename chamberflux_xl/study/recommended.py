@@ -1,0 +1,177 @@
+"""The recommended flux of every closure of one gas."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chamberflux_xl.core.checks import Counts, Flags, Floats
+from chamberflux_xl.core.recommendation.choice import Recommendation, is_mostly_uptake, recommend
+from chamberflux_xl.core.recommendation.closures import Closures
+from chamberflux_xl.core.recommendation.intervals import Errors
+from chamberflux_xl.core.recommendation.methods import GOLD, POOLED, Method, Rules
+from chamberflux_xl.core.recommendation.precision import noise_of
+from chamberflux_xl.core.recommendation.shapes import TYPICAL_E1
+from chamberflux_xl.core.recommendation.simulation import Sums
+from chamberflux_xl.core.schemes.curves import MODEL_NAMES
+from chamberflux_xl.study.bands import whole_plot
+from chamberflux_xl.study.fluxes import GasFluxes, Settings
+from chamberflux_xl.study.groups import Groups, codes, median
+from chamberflux_xl.study.samples import Bands, Samples
+from chamberflux_xl.study.threshold import apply_threshold
+
+# A five-column file's median chamber is taken to be of this height, and closed for an hour.
+_USUAL_HEIGHT_CM = 20.0
+# Without plots and dates, methods are judged by totals of so many closures.
+CLOSURES_A_TOTAL = 20
+
+
+@dataclass(frozen=True)
+class Recommended:
+    """`analysis` is of the closures in `members`, which are those with a flux. `method` is the one that was applied.
+
+    `has_soil` is false for a gas that is mostly taken up, which no soil data can correct.
+    `replaced` counts the fluxes under the threshold that the user wanted replaced or left out.
+    """
+
+    result: GasFluxes
+    members: Counts
+    analysis: Recommendation
+    method: Method
+    has_soil: bool
+    is_uptake: bool
+    replaced: int
+
+    @property
+    def is_overruled(self) -> bool:
+        return self.result.settings.method is not None
+
+    def for_totals(self, values: Floats, bands: Bands | None) -> Floats:
+        """From a value a member to a value a closure, and with `bands` to one for the whole plot."""
+        found = np.full(len(self.result.present), np.nan)
+        found[self.members] = values
+        return (
+            whole_plot(bands, found, ~np.isnan(self.result.columns["recommended_flux"])) if bands else found
+        )
+
+    def errors(self, bands: Bands | None) -> Errors:
+        own = self.analysis.errors_of(self.result.columns["recommended_flux"][self.members])
+        noise, shape, shared, offset = (
+            self.for_totals(part, bands) for part in (own.noise, own.own, own.shared, own.offset)
+        )
+        return Errors(noise, shape, shared, offset, own.degrees)
+
+
+def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | None:
+    """Fills its columns. None if no closure has a flux."""
+    settings, columns = result.settings, result.columns
+    members = np.flatnonzero(result.present & ~result.findings.withheld & ~np.isnan(columns["flux"]))
+    if not len(members):
+        return None
+    closures = _closures(samples, result, members, None)
+    known_cv = settings.cv_pct or (result.series.precision.cv_pct if result.series.precision else None)
+    noise = noise_of(closures, known_cv / 100 if known_cv else None)
+    is_uptake = is_mostly_uptake(closures, noise)
+    e1, borrowed = _soils(samples, result, members)
+    # The user may ask for a correction that we would not make.
+    has_soil = e1 is not None and (not is_uptake or bool(settings.method and settings.method.corrected))
+    if has_soil:
+        closures = _closures(samples, result, members, e1)
+    asked = settings.method if has_soil or not settings.method else Method(settings.method.scheme)
+    analysis = recommend(
+        closures, noise, _rules(settings, closures), _sums(samples, members, closures), has_soil, asked
+    )
+
+    method = asked or analysis.best
+    flux, names = _applied(result, members, analysis, method, has_soil)
+    if has_soil and (method.corrected or method.scheme == POOLED):
+        result.findings.warn(
+            members[borrowed], "the recommended flux takes the median soil of other closures"
+        )
+    replaced = apply_threshold(result, members, flux, names)
+    half = analysis.errors_of(flux).half_intervals
+    for name, values in (("flux", flux), ("lo95", flux - half), ("hi95", flux + half), ("method", names)):
+        columns[f"recommended_{name}"][members] = values
+    return Recommended(result, members, analysis, method, has_soil, is_uptake, replaced)
+
+
+def _rules(settings: Settings, closures: Closures) -> Rules:
+    least_times = 4 if np.mean(closures.distinct_times > 3) >= 0.5 else 3
+    has_limit = bool(settings.detection_limit or (settings.cv_pct and settings.scheme in ("HMR", "KappaMax")))
+    noise = settings.ambient, settings.cv_pct
+    return Rules(settings.scheme, settings.screen, *noise, settings.limits, least_times, has_limit)
+
+
+def _applied(
+    result: GasFluxes, members: Counts, analysis: Recommendation, method: Method, has_soil: bool
+) -> tuple[Floats, np.ndarray]:
+    """Each closure's flux and the name of its method. A scheme that the user chose for a closure stands."""
+    flux, names = np.empty(len(members)), np.empty(len(members), dtype=object)
+    choices = [choice or method for choice in result.choices[members]]
+    for wanted in dict.fromkeys(choices):
+        where = np.array([choice == wanted for choice in choices])
+        # Such a closure is corrected if the others are, or it would read low beside them.
+        corrected = has_soil and (wanted.corrected or method.corrected or method.scheme == POOLED)
+        own = (
+            wanted if wanted.scheme == POOLED else Method(wanted.scheme, corrected, wanted.curve * corrected)
+        )
+        flux[where], names[where] = analysis.flux(own)[where], own.name
+        if own.scheme == POOLED:
+            continue
+        names[where & ~analysis.fits.applies(own)] = Method("LR", corrected).name
+        as_chosen = where & result.choices[members].astype(bool) & (own.scheme != GOLD)
+        if as_chosen.any() and not own.curve:
+            used = {name: model for model, name in enumerate(MODEL_NAMES)}
+            models = np.array([used[name] for name in result.columns["used"][members]], np.int8)
+            recovery = analysis.fits.recovery(models) if corrected else 1.0
+            flux[as_chosen], names[as_chosen] = (
+                (result.columns["flux"][members] / recovery)[as_chosen],
+                own.name,
+            )
+    return flux, names
+
+
+def _closures(samples: Samples, result: GasFluxes, members: Counts, e1: Floats | None) -> Closures:
+    of_row = samples.closures.of_row
+    rows = np.flatnonzero(np.isin(of_row, members) & ~np.isnan(result.concs))
+    rows = rows[np.lexsort((result.concs[rows], result.hours[rows], of_row[rows]))]
+    period = median(samples.closures.highest(result.hours)[members])
+    height_cm, period_h = 100 * result.heights_m[members], period
+    if samples.own_units:
+        height_cm, period_h = _USUAL_HEIGHT_CM * height_cm / median(height_cm), 1.0
+    return Closures(
+        sizes=np.bincount(of_row[rows])[members],
+        times=result.hours[rows] / period,
+        concs=result.concs[rows],
+        scale=result.scale[members] / period,
+        diffusion=np.sqrt((TYPICAL_E1 if e1 is None else e1) * period_h) / height_cm,
+        mdf=result.columns["MDF"][members],
+        time_unit=period,
+    )
+
+
+def _soils(samples: Samples, result: GasFluxes, members: Counts) -> tuple[Floats | None, Flags]:
+    """Each member's E1, and whether it is borrowed: the median of its date, or else of the season."""
+    if result.e1 is None or samples.soils is None or np.isnan(result.e1[members]).all():
+        return None, np.zeros(len(members), bool)
+    e1 = np.where(samples.soils.saturated, 0.0, result.e1)[members]
+    borrowed, filled = np.isnan(e1), np.where(np.isnan(e1), median(e1), e1)
+    if samples.days is not None and borrowed.any():
+        dates = Groups(codes(np.nan_to_num(samples.days[members]).tolist()))
+        for date in np.flatnonzero(dates.any(borrowed) & dates.any(~borrowed)).tolist():
+            own = dates.rows(date)
+            filled[own[borrowed[own]]] = median(e1[own])
+    return filled, borrowed
+
+
+def _sums(samples: Samples, members: Counts, closures: Closures) -> Sums:
+    """By plot, each closure weighted by the days that it stands for."""
+    if not samples.plots or samples.days is None or np.isnan(samples.days[members]).all():
+        # Each total gets the whole range of fluxes.
+        ranks = np.argsort(np.argsort(closures.line))
+        return Sums(ranks % max(len(members) // CLOSURES_A_TOTAL, 1), np.ones(len(members)))
+    plots, days = codes(samples.plots[member] for member in members.tolist()), samples.days[members]
+    pairs = np.transpose([plots, np.nan_to_num(days, nan=median(days))])
+    visits, visit, counts = np.unique(pairs, axis=0, return_inverse=True, return_counts=True)
+    gaps = np.where(np.diff(visits[:, 0]) == 0, np.diff(visits[:, 1]), 0)
+    spans = np.maximum(np.append(gaps, 0) + np.append(0, gaps), 1) / 2
+    return Sums(plots, (spans / counts)[visit.reshape(-1)])

@@ -1,0 +1,35 @@
+"""The guidelines' other choices for a flux under the threshold (Venterea et al. 2020, section 3.2)."""
+
+import numpy as np
+
+from chamberflux_xl.core.checks import Counts, Flags, Floats
+from chamberflux_xl.study.fluxes import KEEP, GasFluxes
+
+# What each choice puts in the column recommended_method.
+REPLACEMENTS = {
+    "zero": "0: under the threshold",
+    "MDF": "MDF: under the threshold",
+    "omit": "left out: under the threshold",
+}
+
+
+def apply_threshold(result: GasFluxes, members: Counts, flux: Floats, names: np.ndarray) -> int:
+    """Changes the members' `flux` and `names`, and returns how many."""
+    choice = result.settings.below_threshold
+    if choice == KEEP:
+        return 0
+    under = _under_threshold(result)[members]
+    # One fixed value for all, on the side of 0 where the season is.
+    mdf = np.copysign(result.columns["MDF"][members], flux.sum())
+    flux[under] = mdf[under] if choice == "MDF" else 0.0 if choice == "zero" else np.nan
+    names[under] = REPLACEMENTS[choice]
+    return int(under.sum())
+
+
+def _under_threshold(result: GasFluxes) -> Flags:
+    settings, columns = result.settings, result.columns
+    quiet = (columns["VBF"] == "fail") & (settings.screen != "MDF")
+    primary = np.where(
+        (columns["n"] > 3) & ~np.isnan(columns[settings.scheme]), columns[settings.scheme], columns["LR"]
+    )
+    return quiet | ((np.abs(primary) < columns["MDF"]) & (settings.screen != "VBF"))
