@@ -16,3 +16,8 @@ def in_a_row(texts: Sequence[str], last: str = "and") -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "one run" or "3 runs"."""
     return f"one {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def signed(value: float) -> str:
+    """A whole number with its sign, which 0 has not."""
+    return f"{round(value):+}" if round(value) else "0"

@@ -12,6 +12,7 @@ from chamberflux_xl.core.error_analysis.analysis import analyse, trials_code
 from chamberflux_xl.core.error_analysis.planning import Limits
 from chamberflux_xl.core.error_analysis.precision import ConstantCv, Precision, Saturating
 from chamberflux_xl.core.error_analysis.scenario import Scenario, Soil, even_times
+from chamberflux_xl.core.soil import PARTICLE_DENSITY_G_CM3
 from chamberflux_xl.core.timing import looks_typed_as_clock
 from chamberflux_xl.core.units import concentration
 from chamberflux_xl.errors import UserError
@@ -37,7 +38,10 @@ def run_error_analysis(book: Book) -> NewSheets:
             f"This workbook has no error-analysis inputs. Start from: chamberflux new {template.NAME}"
         )
     inputs = Inputs(book)
-    given = {name: inputs.read(field) for name, field in _FIELDS.items()}
+    given: dict[str, Any] = {
+        name: inputs.read(field) if inputs.version >= template.ADDED_IN_FORMAT.get(name, 0) else None
+        for name, field in _FIELDS.items()
+    }
     try:
         scenario = _scenario(inputs, given)
         limits = Limits(
@@ -93,7 +97,14 @@ def _scenario(inputs: Inputs, given: dict[str, Any]) -> Scenario:
     )
     given["period_h"], given["samples"] = times[-1], len(times)
     soil = Soil(
-        given["bulk_density"], given["water_content"], given["temp_C"], given["clay"], gas, given["soil_pH"]
+        given["bulk_density"],
+        given["water_content"],
+        given["temp_C"],
+        given["clay"],
+        gas,
+        given["soil_pH"],
+        given["particle_density"] or PARTICLE_DENSITY_G_CM3,
+        given["campbell_b"],
     )
     scenario = Scenario(
         flux=given["true_flux"],

@@ -26,6 +26,7 @@ class Inputs:
             raise UserError(
                 f"This workbook has format version {version}, which is newer than ours. Upgrade chamberflux-xl."
             )
+        self.version = version
 
     def spot(self, name: str) -> Spot:
         spot = self.book.named(name)

@@ -10,6 +10,7 @@ from chamberflux_xl.core.detection import minimum_detectable_flux
 from chamberflux_xl.core.diffusion import chamber_concentration
 from chamberflux_xl.core.fitting import Fit, fit
 from chamberflux_xl.core.gold import Gold, gold_standard
+from chamberflux_xl.core.inventory import co2_equivalent, emission_factor
 from chamberflux_xl.core.layers import LayeredSoil
 from chamberflux_xl.core.protocol import rate
 from chamberflux_xl.core.quality import series_faults
@@ -35,6 +36,7 @@ __all__ = [
     "band_flux",
     "calibrate",
     "chamber_concentration",
+    "co2_equivalent",
     "concentration",
     "conen_smith",
     "corrected_flux",
@@ -44,6 +46,7 @@ __all__ = [
     "de_mello_hines",
     "e2",
     "elapsed_hours",
+    "emission_factor",
     "exceeds_ambient_variance",
     "first_samples",
     "fit",

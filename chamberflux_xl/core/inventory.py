@@ -13,7 +13,8 @@ WARMING_POTENTIALS = {
     "AR4": {"N2O": 298.0, "CH4": 25.0},  # Table 2.14
     "SAR": {"N2O": 310.0, "CH4": 21.0},
 }
-LATEST_REPORT = "AR6"
+# Formulas in users' workbooks rely on this default, so a later report must not take its place.
+USUAL_REPORT = "AR6"
 # In kg N ha⁻¹. A urine patch gets about 1,000, and no trial less than 1.
 N_APPLIED_RANGE = (1.0, 5000.0)
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from chamberflux_xl import core
 from chamberflux_xl.core.checks import Floats, require
 from chamberflux_xl.core.schemes.curves import NO_FLUX
-from chamberflux_xl.core.soil import PARTICLE_DENSITY_G_CM3
 from chamberflux_xl.formulas import common
 from chamberflux_xl.formulas.arguments import Number, Series, Word
 from chamberflux_xl.formulas.declaration import formula
@@ -29,10 +28,7 @@ _TIMES = Series(
     *(common.BULK_DENSITY, common.WATER_CONTENT, common.SOIL_TEMP, common.CLAY),
     common.SOIL_GAS,
     common.PH,
-    Number("particle_density", "Density of the soil's particles.", "g cm⁻³").omissible(
-        PARTICLE_DENSITY_G_CM3
-    ),
-    Number("campbell_b", "Campbell's pore-size parameter, if measured; else from clay.", "none").omissible(),
+    *(common.PARTICLE_DENSITY, common.CAMPBELL_B),
     example="CF_E1(1.0,0.15,20,0.22)",
 )
 def _e1(

@@ -6,6 +6,7 @@ from chamberflux_xl.core.checks import Floats, require
 from chamberflux_xl.core.diffusion import AMBIENT_N2O_UG_N_M3
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
+from chamberflux_xl.core.soil import PARTICLE_DENSITY_G_CM3
 from chamberflux_xl.formulas.arguments import Number, Series, Word, same
 
 SCHEME_WORDS = {name: scheme.name for scheme in SCHEMES.values() for name in (scheme.name, *scheme.aliases)}
@@ -30,6 +31,12 @@ SOIL_TEMP = Number("temp_C", "Soil temperature.", "°C", key="temp_c")
 CLAY = Number("clay", "Clay fraction; 0.22, not 22.", "g g⁻¹")
 SOIL_GAS = replace(GAS, description="N2O or CO2.").omissible("N2O")
 PH = Number("pH", "Soil pH, needed for CO2.", "pH", key="ph").omissible()
+PARTICLE_DENSITY = Number("particle_density", "Density of the soil's particles.", "g cm⁻³").omissible(
+    PARTICLE_DENSITY_G_CM3
+)
+CAMPBELL_B = Number(
+    "campbell_b", "Campbell's pore-size parameter, if measured; else from clay.", "none"
+).omissible()
 TIME_H = Number("t_h", "Time since the chamber was closed.", "h", key="time_h")
 START = Number("C0", "Concentration at closure.", "µg m⁻³", key="start").omissible(AMBIENT_N2O_UG_N_M3)
 SAMPLES = Number("n", "Number of evenly timed samples.", "none", key="samples")

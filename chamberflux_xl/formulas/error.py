@@ -39,6 +39,7 @@ _NUMBERS = (
     ).omissible(0.0),
     Number("trials", "Number of trials, from 100 to 1,000,000.", "none").omissible(float(DEFAULT_TRIALS)),
     Number("seed", "A whole number that fixes the random draws.", "none").omissible(float(DEFAULT_SEED)),
+    *(common.PARTICLE_DENSITY, common.CAMPBELL_B),
 )
 
 
@@ -79,12 +80,21 @@ def _error(
     soil_cv_pct: float,
     trials: float,
     seed: float,
+    particle_density: float,
+    campbell_b: float | None,
 ) -> float:
     scenario = Scenario(
         flux,
         height_cm,
         even_times(period_h, samples),
-        Soil(bulk_density, water_content, temp_c, clay),
+        Soil(
+            bulk_density,
+            water_content,
+            temp_c,
+            clay,
+            particle_density=particle_density,
+            campbell_b=campbell_b,
+        ),
         ConstantCv(cv_pct),
         soil_cv_pct=soil_cv_pct,
         trials=whole(trials, TRIALS_RANGE, "trials"),

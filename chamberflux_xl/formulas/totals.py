@@ -1,5 +1,6 @@
 """The formulas for bands, units and totals."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from chamberflux_xl import core
 from chamberflux_xl.core.band import SHAPES
 from chamberflux_xl.core.checks import Floats, require
+from chamberflux_xl.core.inventory import USUAL_REPORT, WARMING_POTENTIALS
 from chamberflux_xl.core.units import BASES, STANDARD_PRESSURE_KPA
 from chamberflux_xl.formulas.arguments import Number, Series, Word, same
 from chamberflux_xl.formulas.common import GAS, refuse_zero
@@ -111,3 +113,34 @@ formula(
     ),
     example="CF_CUMULATIVE({46023,46030,46044},{10,40,20})",
 )(core.cumulative)
+
+
+formula(
+    "CF_EF",
+    GROUP,
+    "The emission factor in %: the share of the applied N that was emitted as N2O-N, beyond a baseline's emission.",
+    Number("total", "Cumulative N2O-N of the fertilised plot or treatment.", "kg N ha⁻¹"),
+    Number("baseline", "That of the plot or treatment without N, over the same period.", "kg N ha⁻¹"),
+    Number("n_applied", "N applied, less any that the baseline got.", "kg N ha⁻¹"),
+    example="CF_EF(1.75,0.25,120)",
+)(core.emission_factor)
+
+
+formula(
+    "CF_CO2EQ",
+    GROUP,
+    "An emission of N2O or CH4 as the mass of CO2 that warms as much over 100 years.",
+    Number("amount", "The emission, such as a total in kg N ha⁻¹. Uptake is negative.", "any mass, or mol"),
+    replace(GAS, description="N2O or CH4."),
+    Word(
+        "report",
+        "The IPCC report whose warming potentials are used: AR6, AR5, AR4 or SAR.",
+        words=same(WARMING_POTENTIALS),
+    ).omissible(USUAL_REPORT),
+    Word(
+        "basis",
+        "What the amount is of: element (N or C), molecule (the gas) or mol, which gives grams.",
+        words=same(BASES),
+    ).omissible("element"),
+    example='CF_CO2EQ(1.5,"N2O","AR6")',
+)(core.co2_equivalent)

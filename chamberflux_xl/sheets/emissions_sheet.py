@@ -1,5 +1,6 @@
 """The sheet Emissions: the figures for a paper, from the recommended flux."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 from itertools import groupby
@@ -20,7 +21,8 @@ from chamberflux_xl.study.emissions import Figure
 from chamberflux_xl.study.season import Season
 
 SEASON = "season"
-_NOTE = replace(style.SMALL_PROSE, vertical="center")
+_LAST_COLUMN = 16
+_NOTE = replace(style.SMALL_PROSE, vertical="center").aligned("left", 1)
 _P = '[<0.001]"<0.001";0.000'
 _SECTIONS = {
     emissions.TOTAL: (
@@ -47,7 +49,7 @@ _SECTIONS = {
 def add_emissions(book: Workbook, name: str, season: Season, origin: str) -> None:
     longest = max((len(figure.treatment) for figure in season.figures), default=0)
     longest_period = max(map(len, (SEASON, *season.samples.trial.periods)))
-    widths = 12, min(longest_period + 4, 28), min(max(longest + 4, 14), 40), *[12] * 14
+    widths = 12, min(longest_period + 4, 28), min(max(longest + 4, 14), 40), 16, 12, 12, 12, 18, *[12] * 9
     report = Report(Page(book, name, "Emissions", widths), 4)
     report.page.put(2, 1, origin, style.NOTE)
     methods = ", ".join(f"{gas.method.name} for {gas.result.series.gas}" for gas in season.recommended)
@@ -58,7 +60,7 @@ def add_emissions(book: Workbook, name: str, season: Season, origin: str) -> Non
         report.section(heading, _about_warming(season) if quantity == emissions.EQUIVALENT else note)
         _figures(report, list(figures))
     last_column = _by_method(report, season)
-    report.page.finish(last_column=max(last_column, 15))
+    report.page.finish(last_column=max(last_column, _LAST_COLUMN))
 
 
 def _about_warming(season: Season) -> str:
@@ -75,43 +77,41 @@ def _naming() -> list[Column]:
 
 
 def _figures(report: Report, figures: list[Figure]) -> None:
-    """The unit runs over the empty column beside it, and the note over all that follow."""
-    compares = bool(figures[0].baseline)
     columns = [
         *_naming(),
         Column("Value", "General", style.RESULT),
         *(Column(header, "General") for header in ("Low 95 %", "High 95 %", "SE")),
-        *(Column("Unit", naming=True), Column(""), Column("Plots", "0"), Column("P" if compares else "", _P)),
-        Column("Note", look=style.NOTE),
+        *(Column("Unit", naming=True), Column("Plots", "0")),
+        *[Column("P", _P)] * bool(figures[0].baseline),
     ]
     rows = []
     for figure in figures:
         own = figure.estimate
-        test = f"against {figure.baseline}, {figure.how}".removesuffix(", ") if compares else ""
-        names, numbers = (
-            (figure.gas, figure.period or SEASON, figure.treatment),
-            (own.value, own.lo95, own.hi95, own.se),
+        numbers = own.value, own.lo95, own.hi95, own.se
+        rows.append(
+            [*_names(figure), *numbers, typeset(figure.unit), own.n, *[own.p] * bool(figure.baseline)]
         )
-        rows.append([*names, *numbers, typeset(figure.unit), None, own.n, own.p if compares else None, ""])
-        rows[-1][-1] = "; ".join(filter(None, (test, figure.note)))
-    table = report.table(columns, rows)
-    _show_digits(report.page, replace(table, left=4, right=7), figures)
-    for row, cells in enumerate(rows, table.top):
-        if cells[-1]:
-            report.page.paragraph(row, cells[-1], _NOTE.aligned("left", 1), len(columns), 15)
+    table, page = report.table(columns, rows), report.page
+    _show_digits(page, replace(table, left=4, right=7), figures)
+    page.paragraph(table.top - 1, "Note", Column("Note").head, table.right + 1, _LAST_COLUMN)
+    for row, figure in enumerate(figures, table.top):
+        test = ", ".join(filter(None, (f"against {figure.baseline}", figure.how))) if figure.baseline else ""
+        if note := "; ".join(filter(None, (test, figure.note))):
+            page.paragraph(row, note, _NOTE, table.right + 1, _LAST_COLUMN)
+        if math.isnan(figure.estimate.value):
+            page.highlight(page.cells(row, 4), style.VERDICT_FILLS[2])
 
 
 def _show_digits(page: Page, numbers: Cells, figures: list[Figure]) -> None:
-    """Gases differ a thousandfold, so each has a format of its own."""
-    sizes: dict[tuple[str, str, str], float] = defaultdict(float)
+    """Gases differ a thousandfold, so each has a format of its own. It suits its smaller values, within reason."""
+    sizes = defaultdict(list)
     for figure in figures:
-        kind = figure.quantity, figure.gas, figure.unit
-        sizes[kind] = max(sizes[kind], abs(figure.estimate.value))
+        if abs(figure.estimate.value) > 0:
+            sizes[figure.gas, figure.unit].append(abs(figure.estimate.value))
+    digits = {kind: digits_for(max(min(own), max(own) / 30), 3) for kind, own in sizes.items()}
     for row, figure in enumerate(figures, numbers.top):
         for column in range(numbers.left, numbers.right + 1):
-            page.sheet.cell(row, column).number_format = digits_for(
-                sizes[figure.quantity, figure.gas, figure.unit], 4
-            )
+            page.sheet.cell(row, column).number_format = digits.get((figure.gas, figure.unit), "General")
 
 
 def _by_method(report: Report, season: Season) -> int:
@@ -124,6 +124,9 @@ def _by_method(report: Report, season: Season) -> int:
         Column(methods[0], "General", style.RESULT),
         *(Column(name, "General") for name in methods[1:]),
     ]
+    for at, column in enumerate(columns):
+        # A long name needs a second line.
+        columns[at] = replace(column, header=column.header.replace("Max-", "Max\n-").replace(" (", "\n("))
     for quantity, found in groupby(by_method[methods[0]], lambda figure: figure.quantity):
         figures = list(found)
         rows = [[known[name].get(_row_of(figure), Estimate(0)) for name in methods] for figure in figures]
@@ -145,5 +148,9 @@ def _row_of(figure: Figure) -> tuple[str, ...]:
     return figure.quantity, figure.gas, figure.period, figure.treatment
 
 
+def _names(figure: Figure) -> tuple[str, str, str]:
+    return figure.gas, figure.period or SEASON, figure.treatment
+
+
 def _rows(figures: list[Figure], numbers: list[list[float]]) -> list[list[Any]]:
-    return [[f.gas, f.period or SEASON, f.treatment, *own] for f, own in zip(figures, numbers, strict=True)]
+    return [[*_names(figure), *own] for figure, own in zip(figures, numbers, strict=True)]

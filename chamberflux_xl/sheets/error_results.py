@@ -37,6 +37,7 @@ _SOIL_LABELS = {
     "clay": "Clay fraction",
     "temp_c": "Temperature, °C",
     "particle_density": "Particle density, g cm⁻³",
+    "campbell_b": "Campbell's b",
     "ph": "pH",
 }
 

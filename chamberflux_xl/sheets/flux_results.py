@@ -84,7 +84,8 @@ def _add_peak_areas(book: Workbook, target_of: Targets, run: Run, origin: str) -
 def _empty_earlier(book: Workbook, target: Target, origin: str, reason: str) -> None:
     """The sheet of an earlier run must not pass for this one's."""
     if target.values:
-        page = Page(book, target.name, target.name, (120,))
+        # The last column takes the unseen checksums.
+        page = Page(book, target.name, target.name, (120, 3))
         page.put(2, 1, origin, style.NOTE)
         page.put(4, 1, reason)
         page.finish()

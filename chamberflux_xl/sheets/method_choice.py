@@ -19,7 +19,7 @@ _SIGNED = "+0.0;-0.0;0.0"
 
 
 def add_method_choice(book: Workbook, name: str, season: Season, origin: str) -> None:
-    report = Report(Page(book, name, "Why this method", (24, *[13] * 9)), 4)
+    report = Report(Page(book, name, "Why this method", (24, *[16] * 7, 13, 13)), 4)
     report.page.put(2, 1, origin, style.NOTE)
     verdicts = [curvature_verdict(gas, not season.samples.own_units) for gas in season.recommended]
     for gas, verdict in zip(season.recommended, verdicts, strict=True):
@@ -49,7 +49,8 @@ def _candidates(report: Report, season: Season) -> None:
         f"{summed} was simulated with your times, chambers, precision, fluxes, soils and curvature. "
         f"RMSE is the typical error, bias included. Of the methods within {100 * (NEARLY_LEAST - 1):.0f} % of the "
         f"least RMSE, the one that is best for a mean of {PLOTS_IN_A_MEAN} plots is taken, and in a near tie the one "
-        f"higher up. CBC is the correction for chamber bias. {POOLED} is our own method and has not been published.",
+        f"higher up, most of all a line. CBC is the correction for chamber bias. "
+        f"{POOLED} is our own method and has not been published.",
     )
     methods = list(
         dict.fromkeys(

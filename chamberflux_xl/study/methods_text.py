@@ -16,7 +16,7 @@ from chamberflux_xl.study.recommended_text import AS_GIVEN, gas_name, precision_
 from chamberflux_xl.study.references import SOURCES
 from chamberflux_xl.study.samples import Air
 from chamberflux_xl.study.season import Season
-from chamberflux_xl.wording import in_a_row
+from chamberflux_xl.wording import in_a_row, signed
 
 _FATES = {"zero": "set to zero", "MDF": "set to the minimum detectable flux", "omit": "left out"}
 
@@ -110,10 +110,8 @@ def _about_methods(gases: list[Recommended]) -> list[str]:
         by_method[gas.method, gas.is_overruled].append(gas)
     for (method, is_overruled), own in by_method.items():
         errors = [gas.analysis.errors[method] for gas in own]
-        biases, sizes = (
-            in_a_row([f"{value:{form}} %" for value in values])
-            for form, values in (("+z.0f", [e.bias for e in errors]), (".0f", [e.rmse for e in errors]))
-        )
+        biases = in_a_row([f"{signed(error.bias)} %" for error in errors])
+        sizes = in_a_row([f"{error.rmse:.0f} %" for error in errors])
         sentences.append(
             f"Fluxes of {in_a_row(list(map(gas_name, own)))} were "
             f"calculated{', as chosen by the authors,' * is_overruled} "

@@ -9,6 +9,7 @@ from chamberflux_xl.core.recommendation.methods import POOLED
 from chamberflux_xl.core.recommendation.precision import Origin
 from chamberflux_xl.core.recommendation.shapes import LOOSEST_E1, TYPICAL_E1
 from chamberflux_xl.study.recommended import Recommended
+from chamberflux_xl.wording import signed
 
 AS_GIVEN = "as given"
 # A curvature disagrees if it is off by so many standard errors, by so much, and by more than a soil's own error.
@@ -103,7 +104,7 @@ def headline(gas: Recommended) -> str:
     error = gas.analysis.errors[gas.method]
     remarks = ["our own method"] * (gas.method.scheme == POOLED) + ["your choice"] * gas.is_overruled
     label = f"{gas.method.name} ({', '.join(remarks)})" if remarks else gas.method.name
-    return f"{label}: expected bias {error.bias:+z.0f} % and RMSE {error.rmse:.0f} % in a total"
+    return f"{label}: expected bias {signed(error.bias)} % and RMSE {error.rmse:.0f} % in a total"
 
 
 def notices(gas: Recommended, has_real_units: bool) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from chamberflux_xl.core.inventory import LATEST_REPORT
+from chamberflux_xl.core.inventory import USUAL_REPORT
 
 # A treatment's name and a plot's.
 Plot = tuple[str, str]
@@ -24,4 +24,4 @@ class Trial:
     n_applied: Mapping[Plot, float] = field(default_factory=dict)
     yields: Mapping[Plot, float] = field(default_factory=dict)
     periods: Mapping[str, Period] = field(default_factory=dict)
-    report: str = LATEST_REPORT
+    report: str = USUAL_REPORT

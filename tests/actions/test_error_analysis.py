@@ -94,7 +94,7 @@ def test_a_sheet_of_the_users_is_never_replaced(analyze):
         ({"gas": "CO2", "soil_pH": 6, "ambient": 371}, ["Inputs!B9", "unit"]),
         ({"trials": 2e6}, ["Inputs!F17", "1,000,000"]),
         ({"clay": "loam"}, ["Inputs!B20", "loam"]),
-        ({"error_model": "α and β"}, ["Inputs!B26", "empty"]),
+        ({"error_model": "α and β"}, ["Inputs!B28", "empty"]),
         ({"most_height_cm": 10}, ["Inputs!F22", "below the least"]),
         ({"list_times": [0, None, 1]}, ["Lists!A6", "gap"]),
         ({"list_times": [0, 20, 40]}, ["Lists!A4", "minutes"]),
@@ -105,7 +105,7 @@ def test_a_sheet_of_the_users_is_never_replaced(analyze):
             ["Lists!B4", "135.0% of the true flux"],
         ),
         ({"list_fluxes": [100] * 400}, ["Inputs!F30", "code"]),
-        ({"cf_format_version": 2}, ["Upgrade"]),
+        ({"cf_format_version": 99}, ["Upgrade"]),
     ],
 )
 def test_bad_input_names_its_cell_and_changes_nothing(analyze, inputs, words):

@@ -130,7 +130,8 @@ def test_a_flux_that_is_now_withheld_is_an_error_and_no_blank(host):
 def test_totals_that_can_no_longer_be_made_do_not_stay(host):
     host.book.create_sheet("Mine")["A1"] = "=Totals!H7"
     host.run({(FIRST, "P1"): 11, (FIRST, "P2"): 12})
-    assert host.column("Total", "Totals") == ["#N/A"] * 3
+    assert host.column("Total", "Totals") == ["#N/A"] * 6
+    assert host.book["Emissions"]["A4"].value == "This run has no totals."
 
 
 def test_the_users_own_columns_and_rows_stay(host):
@@ -183,13 +184,13 @@ def test_a_renamed_sheet_is_kept_and_the_next_tables_is_still_refilled(host):
     )
 
 
-@pytest.mark.parametrize("width", [11, 12], ids=["without its key", "with its key"])
+@pytest.mark.parametrize("width", [13, 14], ids=["without its key", "with its key"])
 def test_a_row_that_the_user_has_pasted_below_is_theirs(host, width):
     sheet = host.book["Totals"]
-    for cell in sheet[8][:width]:
+    for cell in sheet[11][:width]:
         cell.offset(20).value = cell.value
     message = host.run(SEASON | {(FIRST, "P1"): 15})
-    assert [sheet[place].value for place in ("H8", "H28")] == pytest.approx([18 * 240e-5, 16 * 240e-5])
+    assert [sheet[place].value for place in ("H11", "H31")] == pytest.approx([18 * 240e-5, 16 * 240e-5])
     assert "kept" not in message
 
 

@@ -215,7 +215,9 @@ def test_sheets_named_by_their_day_give_totals_once_the_year_is_known(flux, tmp_
         == 0
     )
     totals = load_workbook(tmp_path / "s-fluxes.xlsx")["Totals"].iter_rows(values_only=True)
-    assert [row[7] for row in totals if row[3] in SERIES] == pytest.approx([flux * 240e-5 for flux in LINEAR])
+    assert [row[7] for row in totals if row[1] == "flux" and row[3] in SERIES] == pytest.approx(
+        [flux * 240e-5 for flux in LINEAR]
+    )
 
 
 def test_a_folder_whose_files_differ_in_headers_and_units(tmp_path):

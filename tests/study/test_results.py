@@ -242,11 +242,11 @@ def test_the_shipped_season_recovers_its_true_emissions(tmp_path):
         np.mean([true_n2o_flux("urea", plot, day) for plot in range(4)]) for day in DAYS_AFTER_APPLICATION
     ]
     assert total == pytest.approx(np.trapezoid(true, DAYS_AFTER_APPLICATION) * 24e-5, rel=0.06)
-    assert sum("charts/chart" in name for name in parts((tmp_path / "out.xlsx").read_bytes())) == 4
+    assert sum("charts/chart" in name for name in parts((tmp_path / "out.xlsx").read_bytes())) == 8
     methods = book["Flux settings"]["A5"].value
     assert all(
         words in methods
-        for words in ("96 chamber closures", "CV 2 %", "corrected for chamber bias", "trapezoid")
+        for words in ("96 chamber closures", "taken to be 2 %", "chamber bias correction", "trapezoid")
     )
 
 
@@ -270,11 +270,8 @@ def test_names_stay_text_and_the_methods_claim_only_what_was_done(tmp_path):
     ]
     methods = book["Flux settings"]["A5"].value
     assert book["Fluxes"]["A2"].value.endswith('"Flux settings": 1.')
-    assert ("not screened" in methods, "corrected" in methods, "Cumulative" in methods) == (
-        True,
-        False,
-        False,
-    )
+    assert [words for words in ("correction", "Cumulative", "ambient air") if words in methods] == []
+    assert any("not screened" in str(cell.value) for cell in book["Flux settings"]["B"])
 
 
 def test_nothing_is_replaced_unasked(tmp_path):
@@ -295,7 +292,7 @@ def test_plots_draw_every_closure(flux, tmp_path):
 def test_the_button_reads_the_selection(tmp_path):
     reply = pressed("fluxes", tmp_path, build(as_cells(CLEAN, 3) | {"Fluxes!A1": "mine"}), "Data", "A3:E7")
     book = openpyxl.load_workbook(reply.path)
-    assert book.sheetnames == ["Fluxes 2", "Flux charts", "Flux settings", "Flux options"]
+    assert book.sheetnames == ["Fluxes 2", "Method choice", "Flux charts", "Flux settings", "Flux options"]
     header, row = book["Fluxes 2"].iter_rows(min_row=4, values_only=True)
     assert (row[header.index("LR")], row[-1]) == (pytest.approx(LINEAR[0]), "4-7")
 
@@ -322,6 +319,7 @@ def test_the_ribbon_puts_the_sheets_into_the_workbook(excel):
     assert [sheet.name for sheet in book.sheets_] == [
         "Data",
         "Fluxes",
+        "Method choice",
         "Flux charts",
         "Flux settings",
         "Flux options",

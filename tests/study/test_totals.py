@@ -21,7 +21,8 @@ def totals_of(tmp_path, content, *options):
     (tmp_path / "field.csv").write_text(content)
     assert chamberflux("flux", tmp_path / "field.csv", "--height", 1, *options).code == 0
     rows = openpyxl.load_workbook(tmp_path / "field-fluxes.xlsx")["Totals"].iter_rows(values_only=True)
-    return {row[1:4]: row[6:] for row in rows if row[0] == "N2O"}
+    # The count, the total, its SE, the unit and the note.
+    return {row[1:4]: (*row[6:9], *row[11:13]) for row in rows if row[0] == "N2O"}
 
 
 def test_totals_by_plot_and_treatment(tmp_path):
@@ -212,7 +213,7 @@ def test_a_season_without_soil_data_at_its_start_has_no_corrected_totals(tmp_pat
     assert "no total of corrected_flux" in ran.out
     rows = list(openpyxl.load_workbook(tmp_path / "x.xlsx")["Totals"].iter_rows(values_only=True))
     corrected = [row for row in rows if row[:2] == ("N2O", "corrected flux")]
-    assert [(row[7], "soil data" in row[10]) for row in corrected] == [(None, True)] * 15
+    assert [(row[7], "soil data" in row[12]) for row in corrected] == [(None, True)] * 15
     (urea,) = (row for row in rows if row[:4] == ("N2O", "flux", "urea", "mean"))
     assert urea[7] == pytest.approx(1.227, abs=1e-3)
 

@@ -67,6 +67,8 @@ CALLS = {
     'CF_PPM(B5,L2:O2,{0.8,0.96,1.1,1.22},"auto","check")': (1, 1),
     "CF_PPM(B1,L5:O5,L2:O2)": (1, 1),
     "CF_CUMULATIVE(I1:I5,B1:B5)": (1, 1),
+    "CF_EF(A1:A5,0.1,120)": (5, 1),
+    'CF_CO2EQ(A2,"CH4",,"molecule")': (1, 1),
     'CF_ELAPSED(J1:J4,"min")': (4, 1),
     'CF_TFU(A1:A5,"Quad")': (5, 1),
     "CF_E2(0.15,1,20)": (1, 1),

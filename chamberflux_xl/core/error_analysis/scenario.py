@@ -48,6 +48,7 @@ class Soil:
     gas: str = "N2O"
     ph: float | None = None
     particle_density: float = PARTICLE_DENSITY_G_CM3
+    campbell_b: float | None = None
 
     @property
     def porosity(self) -> float:
@@ -58,7 +59,7 @@ class Soil:
         return float(self.e1_at(floats(self.bulk_density), floats(self.water_content)))
 
     def e1_at(self, bulk_density: Floats, water_content: Floats) -> Floats:
-        others = self.temp_c, self.clay, self.gas, self.ph, self.particle_density
+        others = self.temp_c, self.clay, self.gas, self.ph, self.particle_density, self.campbell_b
         return soil_gas(bulk_density, water_content, *others).e1
 
 

@@ -28,6 +28,9 @@ def soil_effects(scenario: Scenario) -> list[SoilEffect]:
         "temp_c": 5.0,
         "particle_density": 0.1,
     } | ({"ph": 0.5} if soil.gas == "CO2" else {})
+    if soil.campbell_b is not None:
+        # The clay then plays no part.
+        steps = {name: step for name, step in steps.items() if name != "clay"} | {"campbell_b": 1.0}
 
     def factor(measured: Soil, scheme: str) -> float:
         try:

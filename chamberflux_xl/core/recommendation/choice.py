@@ -21,11 +21,13 @@ from chamberflux_xl.core.recommendation.simulation import Error, Sums, expected_
 
 # From the plainest on. Ours comes last, so it must do clearly better than any published one.
 _SCHEMES = ("LR", "QR", "rQR", GOLD, "KappaMax", "HMR")
-# Only methods whose plot totals have at most this many times the least RMSE come into question.
+# Only methods whose plot totals have at most this many times the least RMSE, or one point more, come into question.
 NEARLY_LEAST = 1.1
 # Of those, one is kept unless a later one takes this share off the mean square error of a treatment's mean,
-# and so many points off its root. A curve is given up sooner than a line, as real seasons have bad vials too.
-_GAIN_OVER_A_LINE, _GAIN_OVER_A_CURVE, _LEAST_POINTS = 0.2, 0.1, 0.25
+# and so many points off its root.
+_LEAST_GAIN, _LEAST_POINTS = 0.1, 0.25
+# A line is the plainest to explain and the least upset by a bad vial, so it stays while its bias is under this, in %.
+_SMALL_BIAS = 2.5
 # Pooled needs the curvature within this standard error.
 _LARGEST_SE = 0.08
 
@@ -73,15 +75,19 @@ def recommend(
     if main and main.count >= LEAST_CLEAR and main.se <= _LARGEST_SE:
         candidates.append(Method(POOLED))
     methods = list(dict.fromkeys(filter(None, [*candidates, asked])))
-    errors = expected_errors(fits, pooled, likely, guess.flux, sums, methods)
+    errors = expected_errors(fits, noise, pooled, likely, guess.flux, sums, methods)
     return Recommendation(_best(candidates, errors), errors, noise, main, guess, fits)
 
 
 def _best(candidates: list[Method], errors: dict[Method, Error]) -> Method:
     least = min(errors[method].rmse for method in candidates)
-    best, *others = [method for method in candidates if errors[method].rmse <= NEARLY_LEAST * least]
+    best, *others = [
+        method for method in candidates if errors[method].rmse <= max(NEARLY_LEAST * least, least + 1)
+    ]
     for method in others:
-        rmse, gain = errors[best].of_mean, _GAIN_OVER_A_LINE if best.scheme == "LR" else _GAIN_OVER_A_CURVE
-        if errors[method].of_mean < min((1 - gain) ** 0.5 * rmse, rmse - _LEAST_POINTS):
+        if best.scheme == "LR" and method.scheme != "LR" and abs(errors[best].bias) < _SMALL_BIAS:
+            break
+        rmse = errors[best].of_mean
+        if errors[method].of_mean < min((1 - _LEAST_GAIN) ** 0.5 * rmse, rmse - _LEAST_POINTS):
             best = method
     return best

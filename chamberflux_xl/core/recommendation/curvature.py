@@ -17,7 +17,7 @@ CLEAR = 3.0
 # Beyond so many standard deviations, a closure's curvature counts less: it may have a bad vial.
 OUTLYING = 2.5
 # Layers in a soil change a series' curvature by about this share, at the same loss of flux. So do uneven leaks.
-_LAYERS, _UNEVEN_LEAKS = 0.3, 0.12
+_LAYERS, _UNEVEN_LEAKS, _LEAST_LEEWAY = 0.3, 0.12, 0.004
 # How far closures differ in curvature until they show it: a share of it, and a little more.
 USUAL_SCATTER, _LEAST_SCATTER = 0.35, 0.01
 _SCATTER_FACTORS = np.exp(np.linspace(-2.4, 2.4, 13))
@@ -48,9 +48,7 @@ class Curvature:
     def _leeway(self) -> Floats:
         """The variance by which series can differ in curvature from a shape that loses as much flux."""
         by_soil = self.predicted[:1, :, :1]
-        return (
-            (_LAYERS * by_soil) ** 2 + (_UNEVEN_LEAKS * (self.predicted - by_soil)) ** 2 + _LEAST_SCATTER**2
-        )
+        return (_LAYERS * by_soil) ** 2 + (_UNEVEN_LEAKS * (self.predicted - by_soil)) ** 2 + _LEAST_LEEWAY**2
 
     @property
     def likelihood(self) -> Floats:

@@ -6,8 +6,9 @@ from enum import Enum
 import numpy as np
 from scipy.special import chdtri
 
-from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.checks import Counts, Floats
 from chamberflux_xl.core.recommendation.closures import Closures
+from chamberflux_xl.core.variance import critical_ratio
 
 # Within the 1 to 4.4 % that the guidelines report for gas chromatographs.
 ASSUMED_CV = 0.03
@@ -41,11 +42,15 @@ class Noise:
 
     def of_each(self, closures: Closures) -> Floats:
         """The season's CV, or more where a closure's own vials scatter more."""
-        spare = closures.spare_samples
-        blend = (_SEASON_DEGREES * self.cv**2 + spare * np.nan_to_num(closures.scatter)) / (
-            _SEASON_DEGREES + spare
-        )
-        return np.maximum(np.sqrt(blend), self.cv)
+        spare, scatter = closures.spare_samples, np.nan_to_num(closures.scatter)
+        blend = (_SEASON_DEGREES * self.cv**2 + spare * scatter) / (_SEASON_DEGREES + spare)
+        return np.maximum(np.sqrt(blend), self.with_bad_vials(closures))
+
+    def with_bad_vials(self, closures: Closures) -> Floats:
+        """The season's CV, but its own for a closure with a bad vial."""
+        scatter = np.nan_to_num(closures.scatter)
+        is_bad = scatter > self.cv**2 * _exceeded(np.maximum(closures.spare_samples, 1), _BAD_VIAL)
+        return np.where(is_bad, np.sqrt(scatter), self.cv)
 
 
 def noise_of(closures: Closures, known_cv: float | None) -> Noise:
@@ -85,9 +90,14 @@ def _from_middle_vials(closures: Closures) -> Noise | None:
 def _pooled(variances: Floats, degrees: Floats, origin: Origin) -> Noise | None:
     if degrees.sum() < _LEAST_DEGREES:
         return None
-    kinds, kind = np.unique(degrees, return_inverse=True)
     # The upper quartile, since rounded concentrations can leave half of the residuals at 0.
-    typical = np.quantile(variances / (chdtri(kinds, 0.25) / kinds)[kind], 0.75)
-    sound = variances <= typical * (chdtri(kinds, _BAD_VIAL) / kinds)[kind]
+    typical = np.quantile(variances / _exceeded(degrees, 0.25), 0.75)
+    sound = variances <= typical * _exceeded(degrees, _BAD_VIAL)
     cv = float(np.sqrt(np.average(variances[sound], weights=degrees[sound])))
     return Noise(max(cv, _LEAST_CV), float(degrees[sound].sum()), origin)
+
+
+def _exceeded(degrees: Floats | Counts, share: float) -> Floats:
+    """The multiple of a true variance that its estimate exceeds in that share of cases."""
+    kinds, kind = np.unique(degrees, return_inverse=True)
+    return critical_ratio(kinds + 1, share)[kind]

@@ -9,6 +9,7 @@ from chamberflux_xl.core.recommendation import shapes
 from chamberflux_xl.core.recommendation.closures import Closures
 from chamberflux_xl.core.recommendation.methods import POOLED, Fits, Method
 from chamberflux_xl.core.recommendation.pooling import Pool
+from chamberflux_xl.core.recommendation.precision import Noise
 from chamberflux_xl.core.recommendation.shapes import Shapes
 from chamberflux_xl.core.soil import SOIL_ERROR
 
@@ -45,7 +46,7 @@ class Error:
 
 
 def expected_errors(
-    fits: Fits, pool: Pool, likely: Shapes, true: Floats, sums: Sums, methods: list[Method]
+    fits: Fits, noise: Noise, pool: Pool, likely: Shapes, true: Floats, sums: Sums, methods: list[Method]
 ) -> dict[Method, Error]:
     chosen, trial = _trials(fits.closures, true, sums)
     # The second half repeats the first.
@@ -57,15 +58,20 @@ def expected_errors(
         sums.weight[twice],
     )
     trial = np.append(trial, trial + trial[-1] + 1)
-    simulated = replace(closures, concs=_measured(closures, pool, likely, true, trial, fits.cv))
+    cv = noise.with_bad_vials(closures)
+    simulated = replace(closures, concs=_measured(closures, pool, likely, true, trial, cv))
     rivals = Fits(simulated, fits.rules, fits.cv)
     direction = np.where(np.bincount(trial, weight * true) < 0, -1, 1)
     # A total near 0 is judged against its fluxes, and those against their noise.
-    noise = closures.noise(closures.line_weights, fits.cv)
-    size = np.bincount(trial, weight * np.maximum(np.abs(true), noise / 2))
+    sd = closures.noise(closures.line_weights, noise.cv)
+    size = np.bincount(trial, weight * np.maximum(np.abs(true), sd / 2))
     errors = {}
     for method in methods:
-        flux = pool.guess(simulated, fits.cv).flux if method.scheme == POOLED else rivals.flux(method)
+        flux = (
+            pool.guess(simulated, noise.of_each(simulated)).flux
+            if method.scheme == POOLED
+            else rivals.flux(method)
+        )
         percent = 100 * direction * np.bincount(trial, weight * (flux - true)) / size
         errors[method] = Error(float(percent.mean()), float(np.sqrt(np.mean(percent**2))))
     return errors
@@ -84,7 +90,7 @@ def _trials(closures: Closures, true: Floats, sums: Sums) -> tuple[Counts, Count
 
 
 def _measured(
-    closures: Closures, pool: Pool, likely: Shapes, true: Floats, trial: Counts, cv: float
+    closures: Closures, pool: Pool, likely: Shapes, true: Floats, trial: Counts, cv: Floats
 ) -> Floats:
     rng, pairs = np.random.default_rng(_SEED), (trial[-1] + 1) // 2
 
@@ -116,4 +122,4 @@ def _measured(
     change += closures.bend_weights * closures.spread(bend / np.where(squares > 0, squares, np.inf))
     first = closures.spread(closures.concs[closures.starts])
     concs = first + change - closures.spread(change[closures.starts])
-    return np.maximum(concs * (1 + cv * opposed(len(concs))), _LEAST_SHARE * first)
+    return np.maximum(concs * (1 + closures.spread(cv) * opposed(len(concs))), _LEAST_SHARE * first)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats
-from chamberflux_xl.core.inventory import LATEST_REPORT, N_APPLIED_RANGE, WARMING_POTENTIALS
+from chamberflux_xl.core.inventory import N_APPLIED_RANGE, USUAL_REPORT, WARMING_POTENTIALS
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.options import flag, word
 from chamberflux_xl.readers.questions import Ask, Question
@@ -60,7 +60,7 @@ def read_trial(reader: Reader, identity: Identity, plots: list[Plot], days: Floa
         n_applied=n_applied,
         yields=yields,
         periods=reader.attempt(read_periods, reader, days) or {},
-        report=word(reader.take("gwp"), "gwp", WARMING_POTENTIALS, LATEST_REPORT),
+        report=word(reader.take("gwp"), "gwp", WARMING_POTENTIALS, USUAL_REPORT),
     )
 
 

@@ -7,7 +7,7 @@ from openpyxl import Workbook
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.page import Page
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 VENTEREA_2009 = (
     "Venterea, Spokas & Baker (2009). Accuracy and precision analysis of chamber-based nitrous oxide gas flux "

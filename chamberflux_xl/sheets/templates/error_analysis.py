@@ -26,6 +26,9 @@ CONSTANT_CV, GIVEN_CURVE, FROM_STANDARDS = "constant CV", "α and β", "standard
 
 _SYSTEMATIC = (-scenario.LARGEST_SYSTEMATIC_PCT, scenario.LARGEST_SYSTEMATIC_PCT)
 _LIMITS = Limits()
+_PARTICLE_DENSITY = f"IF(ISNUMBER(particle_density),particle_density,{PARTICLE_DENSITY_G_CM3})"
+# The format that brought each of these inputs. An older workbook lacks them, and they count as empty.
+ADDED_IN_FORMAT = {"particle_density": 2, "campbell_b": 2}
 
 
 def _ends(model: Input, name: str, noun: str, values: tuple[float, float]) -> list[Input]:
@@ -67,11 +70,9 @@ SECTIONS = {
         shared.BULK_DENSITY,
         replace(
             shared.WATER_CONTENT,
-            faults=(
-                (f"water_content>=1-bulk_density/{PARTICLE_DENSITY_G_CM3}", "Must be below the porosity"),
-            ),
+            faults=((f"water_content>=1-bulk_density/{_PARTICLE_DENSITY}", "Must be below the porosity"),),
         ),
-        *(shared.SOIL_TEMP, shared.CLAY, shared.PH),
+        *(shared.SOIL_TEMP, shared.CLAY, shared.PH, shared.PARTICLE_DENSITY, shared.CAMPBELL_B),
     ),
     "Random error": (
         Input(

@@ -10,7 +10,16 @@ from tests.support.books import build
 from tests.support.seasons import FIRST, SEASON, SECOND, THIRD, cells_of, kg_per_ha
 from tests.support.templates import table_below
 
-SHEETS = ["Data", "Fluxes", "Totals", "Flux charts", "Flux settings", "Flux options"]
+SHEETS = [
+    "Data",
+    "Fluxes",
+    "Totals",
+    "Emissions",
+    "Method choice",
+    "Flux charts",
+    "Flux settings",
+    "Flux options",
+]
 CSV, XLS = 6, 56
 
 
@@ -45,19 +54,19 @@ def test_formulas_on_the_results_follow_their_closures(host):
     book = host.open(build(cells_of(SEASON) | {"Mine!A1": "mine"}))
     run(host)
     host.do(
-        'Worksheets("Mine").Range("A1").Formula = "=Fluxes!G8"\n'
-        'Worksheets("Mine").Range("A2").Formula = "=Totals!H9"\n'
-        'Worksheets("Fluxes").Range("AH8").Formula = "=G8*2"\n'
-        'Worksheets("Fluxes").Range("G8").AddComment "wet day"\n'
+        'Worksheets("Mine").Range("A1").Formula = "=Fluxes!K8"\n'
+        'Worksheets("Mine").Range("A2").Formula = "=Totals!H12"\n'
+        'Worksheets("Fluxes").Range("AM8").Formula = "=K8*2"\n'
+        'Worksheets("Fluxes").Range("K8").AddComment "wet day"\n'
         'Worksheets("Fluxes").Activate\nActiveWindow.FreezePanes = False'
     )
     retype(host, {(THIRD, "P2"): 32} | SEASON | {(SECOND, "P2"): 26})
     run(host)
-    assert shown(host, "Mine!A1", "Mine!A2", "Fluxes!AH8", "Fluxes!G9", "Fluxes!A5") == pytest.approx(
+    assert shown(host, "Mine!A1", "Mine!A2", "Fluxes!AM8", "Fluxes!K9", "Fluxes!A5") == pytest.approx(
         [26, kg_per_ha(12, 26, 32), 52, 32, f"{FIRST} / P1"]
     )
     assert [sheet.name for sheet in book.sheets_] == [*SHEETS, "Mine"]
-    assert host.app.evaluate('ActiveSheet.Range("G8").Comment.Text') == "wet day"
+    assert host.app.evaluate('ActiveSheet.Range("K8").Comment.Text') == "wet day"
     assert [
         host.app.evaluate(f"ActiveWindow.{each}") for each in ("FreezePanes", "SplitRow", "SplitColumn")
     ] == [True, 4, 2]
@@ -80,7 +89,7 @@ def test_a_protected_sheet_stops_the_run_before_any_change(excel):
     excel.do('Worksheets("Totals").Protect\nWorksheets("Data").Activate')
     excel.press("fluxes")
     assert "Totals is protected" in excel.messages[-1]
-    assert shown(excel, "Fluxes!G8") == pytest.approx([22])
+    assert shown(excel, "Fluxes!K8") == pytest.approx([22])
 
 
 @pytest.mark.parametrize("file_format", [CSV, XLS])

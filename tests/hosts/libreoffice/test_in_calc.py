@@ -109,7 +109,14 @@ def test_fluxes_from_a_table(calc):
     for _ in range(2):
         assert calc.press("fluxes", "Data!B2").startswith("Fluxes: 2 of 2")
     book = values_of(calc.saved())
-    assert book.sheetnames == ["Data", "Fluxes", "Flux charts", "Flux settings", "Flux options"]
+    assert book.sheetnames == [
+        "Data",
+        "Fluxes",
+        "Method choice",
+        "Flux charts",
+        "Flux settings",
+        "Flux options",
+    ]
     assert [row["LR"] for row in table_below(book["Fluxes"], "id").values()] == pytest.approx(LINEAR)
 
 
