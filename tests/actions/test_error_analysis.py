@@ -10,6 +10,7 @@ from chamberflux_xl.hosts.excel.vba_project import vba_source
 from chamberflux_xl.hosts.headless.recalc import recalculate
 from tests.support.books import SERIES, build, parts, stored
 from tests.support.buttons import pressed
+from tests.support.calls import cf
 from tests.support.command import chamberflux
 from tests.support.ooxml import assert_valid
 from tests.support.templates import QUICK, WORKBOOKS, filled, table_below, values_of
@@ -183,3 +184,13 @@ def test_without_the_add_in_the_button_says_what_to_install(excel):
     excel.run("RunErrorAnalysis")
     (message,) = excel.messages
     assert "chamberflux install" in message
+
+
+def test_particle_density_and_campbells_b_change_the_soil(analyze):
+    """They are chosen to give E2 = 0, at which LR loses 44.707 %."""
+    e1 = (0.5 + 0.2 * (0.6116 - 1)) * 511.7 * 0.25 * 0.6**3
+    soil = {"bulk_density": 1.0, "water_content": 0.2, "temp_C": 25, "particle_density": 2.0, "campbell_b": 3}
+    sheet = analyze(**soil, height_cm=e1**0.5, cv_pct=0, soil_cv_pct=0)["Results"]
+    assert table_below(sheet, "Method")["LR"]["Mean"] == pytest.approx(55.293, abs=1e-3)
+    in_a_cell = cf("ERROR", "LR", "mean", 100, e1**0.5, 1, 4, 0, 1.0, 0.2, 25, 0.22, None, 100, None, 2.0, 3)
+    assert in_a_cell == pytest.approx(55.293, abs=1e-3)

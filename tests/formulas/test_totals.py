@@ -59,3 +59,20 @@ def test_band_statistics():
 def test_no_flux_needs_no_correction():
     assert cf("CBC", 0, 1, "No flux") == 0
     assert_error(cf("CBC", 5, 1, "No flux"), "#NUM!")
+
+
+def test_emission_factors():
+    assert flat(cf("EF", [1.75, 0.1], 0.25, 150)) == approx([1, -0.1])
+    assert_error(cf("EF", 175_000, 25_000, 150), "#NUM!", "µg m⁻²")
+    assert_error(cf("EF", 1.75, 0.25, 0), "#NUM!", "kg N per hectare")
+    assert_error(cf("EF", 1.75, None, 150), "#N/A")
+
+
+def test_co2_equivalents():
+    assert flat(cf("CO2EQ", 28.013, "N2O", ["AR6", "ar5", "AR4"])) == approx(
+        [44.013 * gwp for gwp in (273, 265, 298)], rel=2e-5
+    )
+    assert flat(cf("CO2EQ", -1, "CH4", None, ["element", "molecule", "mol"])) == approx(
+        [-27 * 16.043 / 12.011, -27, -27 * 16.043], rel=5e-5
+    )
+    assert_error(cf("CO2EQ", 1, "CO2"), "#N/A", "N2O or CH4")
