@@ -23,7 +23,7 @@ def run_reading(reading: Reading, progress: Progress = lambda *_: None) -> Run:
     settings, notices = read_settings(reading.options, reading.samples)
     season = fit_season(reading.samples, settings, progress)
     for gas in season.recommended:
-        notices += recommended_text.notices(gas, not season.samples.own_units)
+        notices += recommended_text.notices(gas, season.samples)
     notices += [notice for totals in season.totals for notice in totals.notices()]
     account = reading.account | screening_account(season, settings)
     for gas in season.recommended:

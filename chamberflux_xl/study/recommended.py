@@ -23,6 +23,9 @@ from chamberflux_xl.study.threshold import apply_threshold
 _USUAL_HEIGHT_CM = 20.0
 # Without plots and dates, methods are judged by totals of so many closures.
 CLOSURES_A_TOTAL = 20
+# A plot with so much more curvature than the others is flagged.
+LEAKY = 0.2
+LEAKY_PLOT = "its plot's series curve far more than the others (a leak?)"
 
 
 @dataclass(frozen=True)
@@ -77,9 +80,8 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
     if has_soil:
         closures = _closures(samples, result, members, e1)
     asked = settings.method if has_soil or not settings.method else Method(settings.method.scheme)
-    analysis = recommend(
-        closures, noise, _rules(settings, closures), _sums(samples, members, closures), has_soil, asked
-    )
+    sums = _sums(samples, members, closures)
+    analysis = recommend(closures, noise, _rules(settings, closures), sums, has_soil, asked)
 
     method = asked or analysis.best
     flux, names = _applied(result, members, analysis, method, has_soil)
@@ -87,7 +89,10 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
         result.findings.warn(
             members[borrowed], "the recommended flux takes the median soil of other closures"
         )
-    replaced = apply_threshold(result, members, flux, names)
+    if samples.plots:
+        leaky = members[analysis.of_plot > LEAKY]
+        result.findings.warn(leaky, LEAKY_PLOT)
+    replaced = apply_threshold(result, members, flux, names, sums.group)
     half = analysis.errors_of(flux).half_intervals
     for name, values in (("flux", flux), ("lo95", flux - half), ("hi95", flux + half), ("method", names)):
         columns[f"recommended_{name}"][members] = values

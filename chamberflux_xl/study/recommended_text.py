@@ -8,8 +8,9 @@ from chamberflux_xl.core.recommendation.curvature import LEAST_CLEAR
 from chamberflux_xl.core.recommendation.methods import POOLED
 from chamberflux_xl.core.recommendation.precision import Origin
 from chamberflux_xl.core.recommendation.shapes import LOOSEST_E1, TYPICAL_E1
-from chamberflux_xl.study.recommended import Recommended
-from chamberflux_xl.wording import signed
+from chamberflux_xl.study.recommended import LEAKY, Recommended
+from chamberflux_xl.study.samples import Samples
+from chamberflux_xl.wording import abridged, signed
 
 AS_GIVEN = "as given"
 # A curvature disagrees if it is off by so many standard errors, by so much, and by more than a soil's own error.
@@ -23,6 +24,7 @@ _MUCH_WORSE = 1.25
 class Verdict(NamedTuple):
     words: str
     is_doubt: bool = False
+    is_unexplained: bool = False
 
 
 def gas_name(gas: Recommended) -> str:
@@ -41,8 +43,9 @@ def curvature_verdict(gas: Recommended, has_real_units: bool) -> Verdict:
     if found.value < -margin - _LEAST_DIFFERENCE:
         return Verdict(
             f"{series} get steeper with time, which diffusion cannot cause. Check the times and the order of the "
-            "vials, and whether the chamber's air is mixed.",
+            "vials, and whether the chamber's air is mixed. No method corrects for that.",
             True,
+            is_unexplained=True,
         )
     if gas.has_soil and found.value < min(_AGREEING[0] * by_soil, by_soil - margin):
         return Verdict(
@@ -107,13 +110,20 @@ def headline(gas: Recommended) -> str:
     return f"{label}: expected bias {signed(error.bias)} % and RMSE {error.rmse:.0f} % in a total"
 
 
-def notices(gas: Recommended, has_real_units: bool) -> list[str]:
+def notices(gas: Recommended, samples: Samples) -> list[str]:
     name, analysis, found = gas_name(gas), gas.analysis, []
-    if (verdict := curvature_verdict(gas, has_real_units)).is_doubt:
-        allowed = (
-            "" if gas.is_overruled else " The recommended flux allows for it, as far as curvature can tell."
+    if (verdict := curvature_verdict(gas, not samples.own_units)).is_doubt:
+        is_allowed_for = not gas.is_overruled and not verdict.is_unexplained
+        found.append(
+            verdict.words
+            + " The recommended flux allows for it, as far as curvature can tell." * is_allowed_for
         )
-        found.append(verdict.words + allowed)
+    leaky = gas.members[analysis.of_plot > LEAKY].tolist() if samples.plots else []
+    if plots := list(dict.fromkeys(samples.plots[closure][1] for closure in leaky)):
+        found.append(
+            f"The series of {name} on {abridged(plots, 6)} curve far more than those of the other plots. That points "
+            "to a leak there, or to a far looser soil. Check those collars."
+        )
     if known := analysis.noise.overruled:
         found.append(
             f"The vials of {name} scatter more than a CV of {100 * known:.2g} % allows. The recommended flux and its "

@@ -13,14 +13,17 @@ REPLACEMENTS = {
 }
 
 
-def apply_threshold(result: GasFluxes, members: Counts, flux: Floats, names: np.ndarray) -> int:
+def apply_threshold(
+    result: GasFluxes, members: Counts, flux: Floats, names: np.ndarray, plots: Counts
+) -> int:
     """Changes the members' `flux` and `names`, and returns how many."""
     choice = result.settings.below_threshold
     if choice == KEEP:
         return 0
     under = _under_threshold(result)[members]
-    # One fixed value for all, on the side of 0 where the season is.
-    mdf = np.copysign(result.columns["MDF"][members], flux.sum())
+    # Such a flux's own sign is chance, so its plot's counts. Soils seldom take up N2O.
+    is_uptake = (np.bincount(plots, flux) < 0)[plots] & (result.series.gas != "N2O")
+    mdf = np.where(is_uptake, -1, 1) * result.columns["MDF"][members]
     flux[under] = mdf[under] if choice == "MDF" else 0.0 if choice == "zero" else np.nan
     names[under] = REPLACEMENTS[choice]
     return int(under.sum())

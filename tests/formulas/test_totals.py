@@ -65,7 +65,7 @@ def test_emission_factors():
     assert flat(cf("EF", [1.75, 0.1], 0.25, 150)) == approx([1, -0.1])
     assert_error(cf("EF", 175_000, 25_000, 150), "#NUM!", "µg m⁻²")
     assert_error(cf("EF", 1.75, 0.25, 0), "#NUM!", "kg N per hectare")
-    assert_error(cf("EF", 1.75, None, 150), "#N/A")
+    assert_error(cf("EF", 1.75, None, 150), "#VALUE!", "baseline is empty")
 
 
 def test_co2_equivalents():

@@ -116,7 +116,8 @@ def test_uptake_is_not_corrected_with_the_soil():
 @pytest.mark.parametrize("closures", [1, 2, 6])
 @pytest.mark.parametrize("minutes", [(0, 30, 60), (0, 20, 40, 60)])
 def test_a_few_closures_get_a_published_method_and_an_interval(closures, minutes):
-    found = with_truth(*season(Design(plots=closures, dates=1, minutes=minutes), Scenario(pulses=False), 4))
+    table, truth = season(Design(plots=closures, dates=1, minutes=minutes), Scenario(pulses=False), 4)
+    found = cf.fluxes(table).assign(true=truth["true"])
     assert "Pooled" not in set(found["recommended_method"])
     assert covered(found) == 1
 

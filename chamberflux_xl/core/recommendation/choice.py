@@ -8,16 +8,16 @@ from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.core.recommendation.closures import Closures
 from chamberflux_xl.core.recommendation.curvature import (
     LEAST_CLEAR,
-    Curvature,
+    Trait,
     clear_fluxes,
     likely_shapes,
     measure,
 )
 from chamberflux_xl.core.recommendation.intervals import Errors
 from chamberflux_xl.core.recommendation.methods import GOLD, POOLED, Fits, Method, Rules
-from chamberflux_xl.core.recommendation.pooling import Guess, pool
+from chamberflux_xl.core.recommendation.pooling import Guess, pool, with_plots
 from chamberflux_xl.core.recommendation.precision import Noise
-from chamberflux_xl.core.recommendation.simulation import Error, Sums, expected_errors
+from chamberflux_xl.core.recommendation.simulation import Error, Sums, error_of_totals, expected_errors
 
 # From the plainest on. Ours comes last, so it must do clearly better than any published one.
 _SCHEMES = ("LR", "QR", "rQR", GOLD, "KappaMax", "HMR")
@@ -28,21 +28,25 @@ NEARLY_LEAST = 1.1
 _LEAST_GAIN, _LEAST_POINTS = 0.1, 0.25
 # A line is the plainest to explain and the least upset by a bad vial, so it stays while its bias is under this, in %.
 _SMALL_BIAS = 2.5
-# Pooled needs the curvature within this standard error.
-_LARGEST_SE = 0.08
+# Pooled needs a curvature that gives its correction within this standard error.
+_LARGEST_SE = 0.15
+# Among more closures than this, the real vials' noise has averaged out.
+_MOST_CHECKED = 5000
 
 
 @dataclass(frozen=True)
 class Recommendation:
     """`curvature` is of the clear emissions, or of the clear uptakes where these are more.
 
-    `errors` has the candidates, and any method that the user asked for.
+    `errors` has the candidates, and any method that the user asked for. `of_plot` has, for each closure, how much
+    more than the others its plot's series curve.
     """
 
     best: Method
     errors: dict[Method, Error]
     noise: Noise
-    curvature: Curvature | None
+    curvature: Trait | None
+    of_plot: Floats
     guess: Guess
     fits: Fits
 
@@ -63,20 +67,39 @@ def recommend(
     closures: Closures, noise: Noise, rules: Rules, sums: Sums, has_soil: bool, asked: Method | None
 ) -> Recommendation:
     """Without soil data, the closures' `diffusion` is a typical soil's."""
-    cv, clear = noise.of_each(closures), clear_fluxes(closures, noise.cv)
-    evidence = [measure(closures, clear & (closures.sides == side), cv) for side in (0, 1)]
+    clear = clear_fluxes(closures, noise.cv)
+    evidence = [measure(closures, clear & (closures.sides == side), noise) for side in (0, 1)]
     likely = likely_shapes(has_soil, evidence)
-    main = max(filter(None, evidence), key=lambda found: found.count, default=None)
-    pooled = pool(closures, likely, evidence)
-    guess, fits = pooled.guess(closures, cv), Fits(closures, rules, noise.cv)
+    main = max(
+        (each.curvature for each in evidence if each.curvature), key=lambda found: found.count, default=None
+    )
+    pooled = with_plots(pool(closures, likely, evidence), closures, sums.group, clear, noise)
+    guess, fits = pooled.guess(closures, noise), Fits(closures, rules, noise.cv)
 
-    schemes = _SCHEMES if rules.least_times > 3 else _SCHEMES[:1]
+    schemes, ours = _SCHEMES if rules.least_times > 3 else _SCHEMES[:1], Method(POOLED)
     candidates = [Method(scheme, corrected) for scheme in schemes for corrected in sorted({False, has_soil})]
-    if main and main.count >= LEAST_CLEAR and main.se <= _LARGEST_SE:
-        candidates.append(Method(POOLED))
-    methods = list(dict.fromkeys(filter(None, [*candidates, asked])))
-    errors = expected_errors(fits, noise, pooled, likely, guess.flux, sums, methods)
-    return Recommendation(_best(candidates, errors), errors, noise, main, guess, fits)
+    if main and main.count >= LEAST_CLEAR and main.se * np.median(pooled.gain) <= _LARGEST_SE:
+        candidates.append(ours)
+    shown = list(dict.fromkeys(filter(None, [*candidates, asked])))
+    simulated = expected_errors(
+        fits, noise, pooled, likely, guess.flux, sums, list(dict.fromkeys([*shown, ours]))
+    )
+    errors = {method: simulated[method] for method in shown}
+    if len(closures) <= _MOST_CHECKED:
+        sd = closures.noise(closures.line_weights, noise.cv)
+        for method in (method for method in shown if method != ours):
+            errors[method] = _worse(
+                errors[method], error_of_totals(fits.flux(method), guess.flux, sd, sums), simulated[ours]
+            )
+    return Recommendation(_best(candidates, errors), errors, noise, main, pooled.of_plot, guess, fits)
+
+
+def _worse(simulated: Error, seen: Error, of_guess: Error) -> Error:
+    """The real vials' noise may have misled a method more than new noise does. That is `seen` against the guess."""
+    return Error(
+        max(simulated.bias, seen.bias, key=abs),
+        max(simulated.rmse, float(np.hypot(seen.rmse, of_guess.rmse))),
+    )
 
 
 def _best(candidates: list[Method], errors: dict[Method, Error]) -> Method:

@@ -75,6 +75,17 @@ class Closures:
         return -self._curvature_weights * self.spread(self._trend * self.scale)
 
     @cached_property
+    def kink_weights(self) -> Floats:
+        """Those that give a cubic's flux less the QR flux. They are 0 without four times."""
+        cubes = self._centred(self.times**3)
+        straight, curved = (
+            self.total(weights * cubes) for weights in (self._slope_weights, self._curvature_weights)
+        )
+        rest = cubes - self.spread(straight) * self._centred(self.times) - self.spread(curved) * self._bow
+        squares = np.where(self.distinct_times > 3, self.total(rest**2), np.inf)
+        return rest * self.spread((curved * self._trend - straight) / squares * self.scale)
+
+    @cached_property
     def line(self) -> Floats:
         return self.total(self.line_weights * self._centred(self.concs))
 

@@ -10,6 +10,7 @@ import numpy as np
 from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.core.recommendation import shapes
 from chamberflux_xl.core.recommendation.closures import Closures
+from chamberflux_xl.core.recommendation.precision import Noise
 from chamberflux_xl.core.recommendation.shapes import LEAKS, SOIL_FACTORS, Shapes
 
 # A clear flux is so many times its standard error.
@@ -28,8 +29,8 @@ LEAST_CLEAR = 5
 
 
 @dataclass(frozen=True)
-class Curvature:
-    """Of `count` clear closures. `scatter` is the SD between closures, beyond their noise.
+class Trait:
+    """A share of the LR flux, averaged over `count` clear closures. `scatter` is their SD, beyond their noise.
 
     `predicted` has, by sink, soil factor and leak, what the same closures would show.
     """
@@ -46,7 +47,7 @@ class Curvature:
 
     @property
     def _leeway(self) -> Floats:
-        """The variance by which series can differ in curvature from a shape that loses as much flux."""
+        """The variance by which series can differ from a shape that loses as much flux."""
         by_soil = self.predicted[:1, :, :1]
         return (_LAYERS * by_soil) ** 2 + (_UNEVEN_LEAKS * (self.predicted - by_soil)) ** 2 + _LEAST_LEEWAY**2
 
@@ -55,7 +56,13 @@ class Curvature:
         variance = self._leeway + self.se**2
         # No shape steepens, so such series are nearest to straight ones.
         squares = (max(self.value, 0.0) - self.predicted) ** 2 / variance
-        return np.exp(-0.5 * (squares - squares.min())) / np.sqrt(variance)
+        return np.exp(-0.5 * (squares - squares.min())) / np.sqrt(variance) + np.finfo(float).eps
+
+    @property
+    def allows(self) -> Floats:
+        """As the likelihood, but it only counts against the shapes that predict more."""
+        shortfall = np.maximum(self.predicted - max(self.value, 0.0), 0)
+        return np.exp(-0.5 * shortfall**2 / (self._leeway + self.se**2)) + np.finfo(float).eps
 
     @property
     def misfit(self) -> Floats:
@@ -63,26 +70,48 @@ class Curvature:
         return (self.value - self.predicted) * self._leeway / (self._leeway + self.se**2)
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """Of emissions, or of uptakes. The `kink` is what a cubic adds to the QR flux.
+
+    Diffusion slows the rise soonest, and so makes more of a kink than a leak that curves the series as much.
+    A disturbed first vial makes one too. So the lack of a kink speaks against diffusion, but a kink not for it.
+    """
+
+    curvature: Trait | None
+    kink: Trait | None
+
+
 def clear_fluxes(closures: Closures, cv: float) -> Flags:
     return np.abs(closures.line) > CLEAR * closures.noise(closures.line_weights, cv)
 
 
-def measure(closures: Closures, among: Flags, cv: Floats) -> Curvature | None:
-    """None if no closure `among` them has three times."""
-    chosen = np.flatnonzero(among & (closures.distinct_times > 2))
-    if not len(chosen):
-        return None
-    chosen = chosen[np.argsort(closures.line[chosen])][:: -(-len(chosen) // _MOST_CLOSURES)]
-    clear = closures.take(chosen)
-    ratios = clear.bend / clear.line
-    noise = clear.noise(clear.bend_weights, cv[chosen]) / np.abs(clear.line)
+def measure(closures: Closures, among: Flags, noise: Noise) -> Evidence:
+    chosen = np.flatnonzero(among)
+    chosen = chosen[np.argsort(closures.line[chosen])][:: -(-len(chosen) // _MOST_CLOSURES) or 1]
+    curvature = kink = None
+    if len(three := chosen[closures.distinct_times[chosen] > 2]):
+        clear = closures.take(three)
+        curvature = _trait(clear, clear.bend_weights, noise.of_each(clear))
+    if len(four := chosen[closures.distinct_times[chosen] > 3]) >= LEAST_CLEAR:
+        # A closure's own scatter would count a true kink as noise.
+        clear = closures.take(four)
+        kink = _trait(clear, clear.kink_weights, noise.cv)
+    return Evidence(curvature, kink)
+
+
+def _trait(clear: Closures, sample_weights: Floats, cv: Floats | float) -> Trait:
+    ratios = clear.total(sample_weights * clear.concs) / clear.line
+    noise = clear.noise(sample_weights, cv) / np.abs(clear.line)
     value, scatter = float(np.median(ratios)), USUAL_SCATTER
     for _ in range(4):
         scatter = _scatter(ratios - value, noise, USUAL_SCATTER * abs(value) + _LEAST_SCATTER)
         sd = np.hypot(noise, scatter)
         weights = OUTLYING / np.maximum(np.abs(ratios - value) / sd, OUTLYING) / sd**2
         value = float(np.average(ratios, weights=weights))
-    return Curvature(len(clear), value, float(weights.sum() ** -0.5), scatter, _predicted(clear, weights))
+    return Trait(
+        len(clear), value, float(weights.sum() ** -0.5), scatter, _predicted(clear, sample_weights, weights)
+    )
 
 
 def _scatter(residuals: Floats, noise: Floats, usual: float) -> float:
@@ -95,27 +124,29 @@ def _scatter(residuals: Floats, noise: Floats, usual: float) -> float:
     return float(np.sqrt(np.average(candidates**2, weights=np.exp(logs - logs.max()))))
 
 
-def _predicted(closures: Closures, weights: Floats) -> Floats:
+def _predicted(closures: Closures, sample_weights: Floats, weights: Floats) -> Floats:
     weighted = closures.spread(weights / closures.scale) * closures.times
     by_soil = np.array([shapes.diffused(closures, factor) for factor in SOIL_FACTORS]) * weighted
     predicted = []
     for uptake in (0.0, shapes.uptake_rates(closures)):
         by_leak = np.array([shapes.kept(closures, leak + uptake) for leak in LEAKS]).T
-        predicted.append(
-            (by_soil * closures.bend_weights) @ by_leak / ((by_soil * closures.line_weights) @ by_leak)
-        )
+        predicted.append((by_soil * sample_weights) @ by_leak / ((by_soil * closures.line_weights) @ by_leak))
     return np.array(predicted)
 
 
-def likely_shapes(has_soil: bool, evidence: list[Curvature | None]) -> Shapes:
-    """Equally likely ones, evenly drawn from the posterior. The `evidence` is of emissions, and of uptakes."""
+def likely_shapes(has_soil: bool, evidence: list[Evidence]) -> Shapes:
+    """Equally likely ones, evenly drawn from the posterior."""
     posterior = np.array([shapes.prior(has_soil)] * 2)
-    for curvature in filter(None, evidence):
-        posterior = posterior * (curvature.likelihood + np.finfo(float).eps)
+    for each in evidence:
+        posterior *= each.curvature.likelihood if each.curvature else 1
+        posterior *= each.kink.allows if each.kink else 1
     shares = (np.arange(_LIKELY_SHAPES) + 0.5) / _LIKELY_SHAPES
     # The sink varies fastest, so that where it makes no difference, it does not thin the draws.
     posterior = np.moveaxis(posterior, 0, -1)
     drawn = np.searchsorted(np.cumsum(posterior) / posterior.sum(), shares)
     soil, leak, sink = np.unravel_index(drawn, posterior.shape)
-    misfit = [found.misfit[sink, soil, leak] if found else np.zeros(len(drawn)) for found in evidence]
+    misfit = [
+        found.curvature.misfit[sink, soil, leak] if found.curvature else np.zeros(len(drawn))
+        for found in evidence
+    ]
     return Shapes(SOIL_FACTORS[soil], LEAKS[leak], sink.astype(float), np.array(misfit))

@@ -37,6 +37,15 @@ def rise(closures: Closures, soil_factor: Floats | float, rate: Floats | float) 
     return closures.times * diffused(closures, soil_factor) * kept(closures, rate)
 
 
+def factor_and_curvature(
+    closures: Closures, soil_factor: Floats | float, rate: Floats | float
+) -> tuple[Floats, Floats]:
+    """Of that rise: the true flux over the LR flux, and its curvature."""
+    concs = rise(closures, soil_factor, rate)
+    line = closures.total(closures.line_weights * concs)
+    return closures.scale / line, closures.total(closures.bend_weights * concs) / line
+
+
 def diffused(closures: Closures, soil_factor: Floats | float) -> Floats:
     return relative_rise(closures.spread(soil_factor * closures.diffusion) * np.sqrt(closures.times))
 

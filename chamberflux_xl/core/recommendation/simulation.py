@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chamberflux_xl.core.checks import Counts, Floats
+from chamberflux_xl.core.checks import Counts, Floats, floats
 from chamberflux_xl.core.recommendation import shapes
 from chamberflux_xl.core.recommendation.closures import Closures
 from chamberflux_xl.core.recommendation.methods import POOLED, Fits, Method
@@ -51,30 +51,30 @@ def expected_errors(
     chosen, trial = _trials(fits.closures, true, sums)
     # The second half repeats the first.
     twice = np.tile(chosen, 2)
-    closures, pool, true, weight = (
-        fits.closures.take(twice),
-        pool.take(twice),
-        true[twice],
-        sums.weight[twice],
-    )
-    trial = np.append(trial, trial + trial[-1] + 1)
-    cv = noise.with_bad_vials(closures)
-    simulated = replace(closures, concs=_measured(closures, pool, likely, true, trial, cv))
-    rivals = Fits(simulated, fits.rules, fits.cv)
-    direction = np.where(np.bincount(trial, weight * true) < 0, -1, 1)
-    # A total near 0 is judged against its fluxes, and those against their noise.
+    closures, pool, true = fits.closures.take(twice), pool.take(twice), true[twice]
+    trials = Sums(np.append(trial, trial + trial[-1] + 1), sums.weight[twice])
+    concs = _measured(closures, pool, likely, true, trials.group, noise.with_bad_vials(closures))
+    rivals = Fits(replace(closures, concs=concs), fits.rules, fits.cv)
     sd = closures.noise(closures.line_weights, noise.cv)
-    size = np.bincount(trial, weight * np.maximum(np.abs(true), sd / 2))
-    errors = {}
-    for method in methods:
-        flux = (
-            pool.guess(simulated, noise.of_each(simulated)).flux
-            if method.scheme == POOLED
-            else rivals.flux(method)
-        )
-        percent = 100 * direction * np.bincount(trial, weight * (flux - true)) / size
-        errors[method] = Error(float(percent.mean()), float(np.sqrt(np.mean(percent**2))))
-    return errors
+    fluxes = {
+        m: pool.guess(rivals.closures, noise).flux if m.scheme == POOLED else rivals.flux(m) for m in methods
+    }
+    return {method: error_of_totals(flux, true, sd, trials) for method, flux in fluxes.items()}
+
+
+def error_of_totals(flux: Floats, true: Floats, sd: Floats, sums: Sums) -> Error:
+    """A total near 0 is judged against its fluxes, and those against their noise, `sd`."""
+
+    def totals(values: Floats) -> Floats:
+        return floats(np.bincount(sums.group, sums.weight * values))
+
+    percent = (
+        100
+        * np.where(totals(true) < 0, -1, 1)
+        * totals(flux - true)
+        / totals(np.maximum(np.abs(true), sd / 2))
+    )
+    return Error(float(percent.mean()), float(np.sqrt(np.mean(percent**2))))
 
 
 def _trials(closures: Closures, true: Floats, sums: Sums) -> tuple[Counts, Counts]:
@@ -105,19 +105,21 @@ def _measured(
 
     shape = rng.permutation((np.arange(pairs) * 2 + 1) * len(likely.leak) // (2 * pairs))[trial % pairs]
     # The soil's error explains as much of the scatter in curvature as it can, and a loss of either sign the rest.
-    by_soil = shapes.rise(closures, likely.soil_factor[shape], 0.0)
-    curvature = closures.total(closures.bend_weights * by_soil) / closures.total(
-        closures.line_weights * by_soil
-    )
+    _, curvature = shapes.factor_and_curvature(closures, likely.soil_factor[shape], 0.0)
     soil_error = np.minimum(SOIL_ERROR, pool.scatter / np.maximum(curvature, 1e-9))
     rest = np.sqrt(np.maximum(pool.scatter**2 - (soil_error * curvature) ** 2, 0))
     soil_factor = likely.soil_factor[shape] * np.exp(soil_error * between_closures())
     rate = likely.leak[shape] + likely.sink[shape] * shapes.uptake_rates(closures)
-    # A loss at the rate k gives a curvature of about k·DP/2.
-    rate = rate + 2 * rest / closures.periods * between_closures()
-    change = closures.spread(true / closures.scale) * shapes.rise(closures, soil_factor, rate)
+    # A loss at the rate k takes about k·DP/2 off the LR flux.
+    rate = rate + 2 * pool.gain * rest / pool.factor / closures.periods * between_closures()
+    kept = (1 - pool.gain * pool.of_plot / pool.factor) * np.exp(
+        pool.misfit_sd / pool.factor * opposed(2 * pairs)[trial]
+    )
+    change = closures.spread(kept * true / closures.scale) * shapes.rise(closures, soil_factor, rate)
     # So the simulated series curve as much as the real ones do, even where no shape explains it.
-    bend = likely.misfit[closures.sides, shape] * closures.total(closures.line_weights * change)
+    bend = (likely.misfit[closures.sides, shape] + pool.of_plot) * closures.total(
+        closures.line_weights * change
+    )
     squares = closures.total(closures.bend_weights**2)
     change += closures.bend_weights * closures.spread(bend / np.where(squares > 0, squares, np.inf))
     first = closures.spread(closures.concs[closures.starts])

@@ -259,6 +259,10 @@ def unit_question(reader: Reader, kind: Kind, term: Term, evidence: str = "") ->
             )
         )
     about = f"{term.label} (about {term.middle:g})" if term.column else term.label
+    if kind.unit_names == [""]:
+        return UserError(
+            f"The {kind.noun} cannot be {about}. Give a value from {kind.possible[0]:g} to {kind.possible[1]:g}."
+        )
     evidence = evidence or f"The unit of the {kind.noun}, {about}, is not clear."
     if term.has_unknown_unit and not unit_in(term.unit_text, kind.units):
         evidence += " If it is in none that is named here, convert it first."

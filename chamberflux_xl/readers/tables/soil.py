@@ -11,6 +11,7 @@ from chamberflux_xl.core.soil import (
     campbell_from_clay,
 )
 from chamberflux_xl.core.units import TEMPERATURE_RANGE_C
+from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.options import word
 from chamberflux_xl.readers.questions import Ask, Question, missing
 from chamberflux_xl.readers.tables import units
@@ -82,6 +83,8 @@ def _read(reader: Reader, closures: Groups, gases: list[str]) -> Soils:
     density, temp_c, ph = (_of_closures(reader, closures, kind) for kind in (_DENSITY, _TEMP, _PH))
     particles = _or_else(reader, closures, _PARTICLES, np.full(len(closures), PARTICLE_DENSITY_G_CM3))
     campbell_b = _or_else(reader, closures, _CAMPBELL, campbell_from_clay(clay))
+    if (density >= particles).mean() > 0.5:
+        raise UserError("The bulk density must be below the particle density. Check both, and their units.")
     density = np.where(density < particles, density, np.nan)
     pores = 1 - np.nan_to_num(density, nan=1.0) / particles
     theta = (

@@ -1,5 +1,6 @@
 """The trial's design: sites, blocks, the baseline, and each plot's N and yield."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -132,7 +133,7 @@ def _n_applied(
     if not given:
         return {}
     found = _amounts(reader, identity, plots, _N, given)
-    is_one_number = len(given) == 1 and option_number(given[0], "--n-applied")
+    is_one_number = len(given) == 1 and _number(given[0], "--n-applied")
     for plot in plots:
         if plot[0] in controls and (is_one_number or plot not in found):
             found[plot] = 0.0
@@ -171,7 +172,7 @@ def _amounts(
 ) -> dict[Plot, float]:
     """From a column, from one number for all, or from a number for each treatment."""
     name = flag(amount.option)
-    if len(given) == 1 and (number := option_number(given[0], name)):
+    if len(given) == 1 and (number := _number(given[0], name)):
         found = dict.fromkeys(plots, number[0] * _factor(amount, number[1], given[0]))
     elif len(given) == 1 and ("=" not in given[0] or reader.table.find(given[0])):
         found = _from_column(reader, identity, plots, amount, reader.table.named(given[0], name))
@@ -198,7 +199,7 @@ def _by_treatment(
     option = flag(amount.option)
     for text in given:
         name, _, value = text.rpartition("=")
-        number = option_number(value.strip(), option)
+        number = _number(value.strip(), option)
         if not name or not number:
             raise UserError(
                 f'{option} is "{text}". Give a column, one number, or for each treatment NAME=NUMBER.'
@@ -238,6 +239,13 @@ def _from_column(
                 f"Give each plot one {amount.noun}: the sum of the whole season."
             )
     return {plot: factor * value for plot, (value,) in seen.items()}
+
+
+def _number(text: str, option: str) -> tuple[float, str] | None:
+    """With its unit, which may have spaces and digits, as kg N ha-1 has."""
+    parts = re.fullmatch(r"([-+]?[\d.,]+)\s*([^\d=].*)?", text)
+    number = option_number(parts[1], option) if parts and (not parts[2] or kg_per_hectare(parts[2])) else None
+    return (number[0], parts[2] or "") if parts and number else option_number(text, option)
 
 
 def _factor(amount: _Amount, text: str, where: str) -> float:
