@@ -101,9 +101,11 @@ def check_seasons(report: Report, title: str, design: Design, seed: int, has_tar
             report.at_least("Fluxes that the interval covers, %", 100 * np.mean(with_soil.covered), 90)
             report.at_least("Totals that the interval covers, %", 100 * np.mean(with_soil.totals_covered), 90)
             report.at_most("Width against that of lo95 to hi95", with_soil.width, 1)
-        report.at_most(
-            "RMSE without soil data, against KappaMax's", without.rmse() / without.rmse("KappaMax"), 1
-        )
+        # With three vials KappaMax is LR, which nothing can beat on straight series.
+        if len(design.minutes) > 3 or not scenario.straight:
+            report.at_most(
+                "RMSE without soil data, against KappaMax's", without.rmse() / without.rmse("KappaMax"), 1
+            )
 
 
 def check_against_r(report: Report) -> None:

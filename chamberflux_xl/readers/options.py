@@ -35,7 +35,8 @@ _NEEDS = {
     ),
     "dates": "date_order",
     "dates without a year": "year",
-    "totals, for which there must be two dates or more": "plot treatment period baseline block n_applied yield_ gwp",
+    "totals, for which there must be two dates or more": "plot treatment period baseline n_applied yield_ gwp",
+    "totals and --baseline": "block",
     "bands": "pair_by",
     "peak areas and their standards": "calibration drift drop_standard gc_run",
 }

@@ -19,8 +19,8 @@ from chamberflux_xl.study import emissions
 from chamberflux_xl.study.by_scheme import figures_by_method
 from chamberflux_xl.study.emissions import Figure
 from chamberflux_xl.study.season import Season
+from chamberflux_xl.study.trial import SEASON
 
-SEASON = "season"
 _LAST_COLUMN = 16
 _NOTE = replace(style.SMALL_PROSE, vertical="center").aligned("left", 1)
 _P = '[<0.001]"<0.001";0.000'

@@ -21,7 +21,8 @@ _SCHEMES = ("rQR", "HMR")
 
 
 def add_charts(book: Workbook, name: str, season: Season, origin: str, day_zero: int) -> None:
-    report = Report(Page(book, name, "Charts", (18, *[11] * 11)), 4)
+    longest = max((len(treatment) for treatment, _ in season.samples.plots), default=0)
+    report = Report(Page(book, name, "Charts", (min(max(longest + 3, 18), 40), *[11] * 11)), 4)
     report.page.put(2, 1, origin, style.NOTE)
     results = [result for result in season.results if not np.isnan(result.columns["LR"]).all()]
     published = {totals.gas: totals for totals in to_publish(season.totals) if not totals.period}

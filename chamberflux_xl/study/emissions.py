@@ -20,6 +20,8 @@ EQUIVALENT, YIELD_SCALED = "CO2-equivalent", "yield-scaled"
 QUANTITIES = (TOTAL, FACTOR, DIFFERENCE, IN_ONE_MODEL, EQUIVALENT, YIELD_SCALED)
 BOTH_GASES = "N2O + CH4"
 PAIRED, UNPAIRED = "paired by block", "Welch's t-test"
+# Where a block or site has several plots of a treatment, there are no pairs.
+WITHIN_BLOCKS = "linear model of the two, with blocks or sites"
 
 # Two treatments are compared only if their plots' first and last days differ by less than this share of the period.
 _SAME_PERIOD = 0.1
@@ -54,7 +56,8 @@ def figures(totals: list[Totals], trial: Trial) -> list[Figure]:
     """In the order of `QUANTITIES`."""
     found: list[Figure] = []
     equivalents: dict[str, dict[str, dict[Plot, float]]] = defaultdict(dict)
-    for each in to_publish(totals):
+    published = {(each.gas, each.period): each for each in to_publish(totals)}
+    for each in published.values():
         values = {plot.key: plot.total.value for plot in each.plots if plot.in_mean}
         found += [
             Figure(TOTAL, each.gas, each.period, name, mean, each.unit, each.treatment_notes[name])
@@ -67,7 +70,21 @@ def figures(totals: list[Totals], trial: Trial) -> list[Figure]:
             equivalents[each.period][each.gas] = {plot: factor * value for plot, value in values.items()}
     for period, by_gas in equivalents.items():
         found += _equivalents(period, by_gas, trial)
+    found = [_with_doubts(figure, published) for figure in found]
     return sorted(found, key=lambda figure: QUANTITIES.index(figure.quantity))
+
+
+def _with_doubts(figure: Figure, published: dict[tuple[str, str], Totals]) -> Figure:
+    """Those of the totals that it is made from."""
+    if figure.quantity == TOTAL:
+        return figure
+    doubts = [
+        f"{name}: {doubt}" if figure.baseline else doubt
+        for gas in figure.gas.split(" + ")
+        for name in filter(None, (figure.treatment, figure.baseline))
+        for doubt in published[gas, figure.period].doubts(name)
+    ]
+    return replace(figure, note="; ".join(filter(None, dict.fromkeys([figure.note, *doubts]))))
 
 
 def figure_columns(found: list[Figure]) -> dict[str, list[Any]]:
@@ -148,10 +165,11 @@ def _comparisons(totals: Totals, trial: Trial) -> Iterator[Figure]:
         )
         figure = _compared(figure, own, others, trial)
         yield figure
-        if model and figure.estimate.n and (len(number) > 2 or figure.how != PAIRED):
+        if model and figure.estimate.n and (len(number) > 2 or figure.how == UNPAIRED):
             how = "treatment + block" if trial.blocks else "one-way"
             estimate = model.difference(number[name], number[baseline])
-            yield replace(figure, quantity=IN_ONE_MODEL, estimate=estimate, how=how, note="")
+            note = "" if estimate.n else "no block links the two"
+            yield replace(figure, quantity=IN_ONE_MODEL, estimate=estimate, how=how, note=note)
         if (
             totals.gas == "N2O"
             and trial.n_applied
@@ -179,6 +197,7 @@ def _compared(figure: Figure, own: list[PlotTotal], others: list[PlotTotal], tri
         if unpaired := len(own) + len(others) - estimate.n:
             notes.append(f"plots without a partner in their block: {unpaired}")
         own, others = pairs
+        how = PAIRED if estimate.n == 2 * len(shared) else WITHIN_BLOCKS
     else:
         estimate, how = welch(*([plot.total.value for plot in side] for side in (own, others))), UNPAIRED
         if trial.blocks:

@@ -128,7 +128,8 @@ def _about_methods(gases: list[Recommended]) -> list[str]:
         sentences.append(
             f"{POOLED} is that program's own, unpublished method: "
             "it scales each linear flux by the loss that diffusion "
-            "and leakage must cause to give the curvature of all clear fluxes together, and lets a closure's own "
+            "and leakage must cause to give the curvature of all clear fluxes together, "
+            "and lets a plot's or closure's own "
             "curvature count as far as it stands out from the noise."
         )
     if any(
@@ -243,20 +244,27 @@ def _about_totals(season: Season) -> list[str]:
         return []
     trial, found = season.samples.trial, [figure for figure in season.figures if figure.estimate.n]
     quantities = {figure.quantity for figure in found}
+    has_intervals = any(figure.estimate.se >= 0 for figure in found)
     sentences = [
         "Cumulative emissions were integrated for each plot by the trapezoid rule, taking each flux as its day's mean"
         f"{' and interpolating linearly at the ends of periods' * bool(trial.periods)}. "
-        "Treatment means and their 95 % intervals (Student's t) are over the plots "
-        "that cover the treatment's whole period."
+        f"Treatment means{' and their 95 % intervals (t distribution)' * has_intervals} are over the plots that "
+        "cover the treatment's whole period."
     ]
-    tests = {emissions.PAIRED: "t-tests paired by block", emissions.UNPAIRED: emissions.UNPAIRED}
-    if used := [words for how, words in tests.items() if any(figure.how == how for figure in found)]:
+    tests = {
+        emissions.PAIRED: "t-tests paired by block",
+        emissions.WITHIN_BLOCKS: "a linear model of the two treatments and the blocks or sites",
+        emissions.UNPAIRED: emissions.UNPAIRED,
+    }
+    if used := [
+        words for how, words in tests.items() if any(f.how == how and f.estimate.se >= 0 for f in found)
+    ]:
         baselines = in_a_row(list(dict.fromkeys(trial.baselines.values())))
-        sentences.append(
-            f"Treatments were compared with {baselines} by {' or, without shared blocks, '.join(used)}."
-        )
+        sentences.append(f"Treatments were compared with {baselines} by {in_a_row(used, 'or')}.")
     if emissions.FACTOR in quantities:
-        sentences.append("Emission factors are that difference in N2O-N over the difference in N applied.")
+        sentences.append(
+            "Emission factors are the difference in N2O-N from the baseline over the difference in N applied."
+        )
     if emissions.EQUIVALENT in quantities:
         gases = dict.fromkeys(figure.gas for figure in found if figure.quantity == emissions.EQUIVALENT)
         factors = in_a_row(

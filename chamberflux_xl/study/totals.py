@@ -170,10 +170,15 @@ class Totals:
                 own["plots that miss a date"] += bool(plot.gaps or plot.undated)
                 own["withheld closures left out"] += plot.withheld
                 own["flagged closures included"] += plot.flagged
-        return {
-            name: "; ".join(self._about_period(name) + _doubts(plots) + _counted(counts[name]))
-            for name, plots in self.in_mean.items()
-        }
+        return {name: "; ".join(self.doubts(name) + _counted(counts[name])) for name in self.in_mean}
+
+    def doubts(self, treatment: str) -> list[str]:
+        """What holds for any figure that is made from its mean."""
+        return (
+            self._about_period(treatment) + _doubts(self.in_mean[treatment])
+            if treatment in self.in_mean
+            else []
+        )
 
     def _about_period(self, treatment: str) -> list[str]:
         periods = {calendar: self.peers[treatment, calendar][0] for calendar in self._calendars[treatment]}
@@ -239,6 +244,13 @@ class Totals:
             notices.append(
                 f"Totals of {_listed(shorter)} cover a shorter period than the whole season. "
                 "Compare only totals with the same first and last date."
+            )
+        fewer = [
+            name for (name, calendar), (_, dates) in self.peers.items() if dates < self._most_dates[calendar]
+        ]
+        if fewer := [name for name in dict.fromkeys(fewer) if name not in shorter and self.in_mean[name]]:
+            notices.append(
+                f"{_listed(fewer)} has fluxes on fewer dates than another treatment, and may miss a peak."
             )
         if any(plot.flagged for plot in self.plots):
             notices.append("Some totals include flagged closures. The note beside each total counts them.")

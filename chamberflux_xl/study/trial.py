@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from chamberflux_xl.core.inventory import USUAL_REPORT
 
+# What the whole is called beside the named periods.
+SEASON = "season"
 # A treatment's name and a plot's.
 Plot = tuple[str, str]
 # The first and the last day.

@@ -1,5 +1,7 @@
 """Intervals, periods, sites, differences, emission factors, CO2-equivalents and yields."""
 
+import re
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -99,7 +101,7 @@ def test_a_mass_that_is_of_nothing_gives_no_factor_and_no_equivalent():
         ({"n_applied": 100}, "needs a treatment to compare with"),
         ({"baseline": "none"}, 'no treatment "none"'),
         ({"baseline": "control", "n_applied": "ureaa=100"}, "no such treatment"),
-        ({"baseline": "control", "n_applied": ["urea=60", "urea=40"]}, "the sum of all applications"),
+        ({"baseline": "control", "n_applied": ["urea=60", "urea=40"]}, "the sum of the whole season"),
         ({"baseline": "control", "n_applied": 0.12}, "cannot be 0.12 kg N/ha"),
         ({"baseline": "control", "n_applied": "split"}, "one N applied: the sum"),
         ({"baseline": "control", "n_applied": "N (g/plot)"}, "is not clear"),
@@ -109,7 +111,8 @@ def test_a_mass_that_is_of_nothing_gives_no_factor_and_no_equivalent():
         ({"period": "2025-03-01..2025-04-01"}, "outside the season"),
         ({"period": "2026-03-01..2026-02-01"}, "must end after it starts"),
         ({"period": "01/02/2026..03/04/2026"}, "two ways"),
-        ({"period": ["a=..2026-02-01", "A=2026-02-01.."]}, "two called"),
+        ({"period": ["a=..2026-02-01", "A=2026-02-01.."]}, "already one called"),
+        ({"period": "Season=..2026-02-01"}, "already one called"),
     ],
 )
 def test_what_is_unclear_is_refused(options, words):
@@ -153,7 +156,7 @@ def rising():
 
 
 def test_periods_are_cut_between_dates_and_add_up():
-    periods = ["early=..2026-01-21", "mid=2026-01-21 to 2026-01-31", "late=2026-01-31..2026-12-31"]
+    periods = ["early=..2026-01-21", "mid=2026-01-21 to 2026-01-30", "late=2026-01-31..2026-12-31"]
     found = figures(vials(rising()), "total", period=periods).set_index("Period")
     expected = {"": 100**2, "early": 20**2, "mid": 30**2 - 20**2, "late": 100**2 - 30**2}
     assert (found["Value"] / 12e-5).to_dict() == pytest.approx(expected)
@@ -181,7 +184,8 @@ def two_sites(shift, names):
 def test_sites_on_different_days_are_no_fault(days, names):
     table = vials(two_sites(dict(zip(DATES, days, strict=True)), names))
     totals = cf.totals(table, method="LR", cv=1)
-    assert (set(totals["Note"]), totals.attrs["notes"]) == ({""}, [])
+    assert set(totals["Note"]) == {""}
+    assert [note for note in totals.attrs["notes"] if "as a replicate" not in note] == []
     assert list(figures(table, "total").loc["control", ["Plots", "Value"]]) == pytest.approx([10, 0.566])
 
 
@@ -250,3 +254,47 @@ def test_the_sheets_and_their_charts(tmp_path):
         words in methods for words in ("paired by block", "273 for N2O (IPCC AR6", "as chosen by the authors")
     )
     assert "Monte Carlo" not in methods
+
+
+@pytest.mark.parametrize(
+    ("changed", "options", "words"),
+    [
+        (
+            lambda t: t.assign(N=np.where(t["plot"] == 5, 12, t["treatment"].map(RATES))),
+            {"n_applied": "N"},
+            "got 12 to 200",
+        ),
+        (lambda t: t.replace({"urea": "N200"}), {"n_applied": 100}, '"N200" is taken to have got 100'),
+        (
+            lambda t: t.assign(**{"urea (kg/ha)": t["treatment"].map(RATES)}),
+            {"n_applied": "urea (kg/ha)"},
+            "not the mass",
+        ),
+        (lambda t: pd.concat([t.assign(rep=1), t.assign(rep=2)]), {}, "counts? each as a replicate"),
+        (
+            lambda t: t.assign(date=t["date"].mask(t.index == 4, "2026-05-20")),
+            {},
+            "Only one plot has the date 2026-05-20",
+        ),
+        (lambda t: t.assign(ring=t["plot"] + 7), {"block": "ring", "plot": "plot"}, "pairs no plots"),
+    ],
+)
+def test_a_slip_in_the_design_gets_a_note(changed, options, words):
+    assert not re.search(words, notes(vials(trial()), baseline="control"))
+    assert re.search(words, notes(vials(changed(trial())), baseline="control", **options))
+
+
+def test_two_equal_dressings_do_not_pass_for_one():
+    table = pd.concat([trial(), trial().query("date == @DATES[0]").assign(date="2026-03-01")])
+    table["N"] = np.where(table["date"].isin(DATES[:2]), 60, np.nan)
+    with pytest.raises(cf.UserError, match="has a value on 2 dates"):
+        cf.emissions(vials(table), baseline="control", n_applied="N")
+
+
+def test_a_factor_keeps_the_doubts_of_its_totals_and_names_its_test():
+    table = vials(
+        trial(block=lambda plots: plots["block"] % 2).query("treatment != 'urea' or date != @DATES[1]")
+    )
+    found = figures(table, "emission factor", baseline="control", n_applied=100).loc["urea"]
+    assert "urea: the treatment has 2 dates, another has 3" in found["Note"]
+    assert found["Test"].startswith("linear model")

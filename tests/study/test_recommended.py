@@ -131,7 +131,8 @@ def test_a_cv_that_the_vials_contradict_is_not_believed():
 def test_steepening_series_are_told_of():
     table, _ = season(Design(), Scenario(), 1)
     table["time (min)"] = table["time (min)"].map({0: 0, 20: 30, 40: 48, 60: 60})
-    assert "steeper with time" in notes(cf.fluxes(table, cv=2))
+    said = notes(cf.fluxes(table, cv=2))
+    assert ("steeper with time" in said, "allows for it" in said) == (True, False)
 
 
 def test_the_order_of_the_rows_and_the_unit_of_time_change_nothing():
@@ -285,3 +286,35 @@ def test_three_vials_are_compared_with_four(tmp_path):
         np.polyfit(hours, concs, 2)[1],
     )
     assert found[1:5] == pytest.approx((48, *(0.15 * slope for slope in slopes)))
+
+
+def test_one_leaky_plot_is_named_and_corrected():
+    (tight, truth), (leaky, _) = (season(Design(), Scenario(leak=leak, leak_sd=0), 8) for leak in (0, 2))
+    found = with_truth(tight.mask(tight["plot"] == "P0001", leaky), truth, cv=2)
+    assert "on P0001 curve far more" in notes(found)
+    assert set(found.loc[found["flags"].str.contains("its plot"), "plot"]) == {"P0001"}
+    assert abs(total_errors(found)["P0001"]) < 20
+
+
+@pytest.mark.parametrize("minutes", [(0, 30, 60), (0, 20, 40, 60)])
+def test_a_leaked_last_vial_widens_its_interval(minutes):
+    table, truth = season(Design(minutes=minutes), Scenario(), 9)
+    highest = truth["true"].nlargest(3).index
+    table.loc[(highest + 1) * len(minutes) - 1, CONC] = 371
+    assert covered(with_truth(table, truth, cv=2).loc[highest]) == 1
+
+
+def test_the_mdf_takes_the_sign_of_its_plot():
+    table = without_soil(season(SMALL, Scenario(pulses=False, straight=True), 1)[0])
+    signs = np.where(table["treatment"] == "T0", -1, 1)
+    table["CH4 (ug C/m3)"] = 1000 + signs * (table.pop(CONC) - 371)
+    found = cf.fluxes(table, cv=2, below_threshold="MDF").query("VBF == 'fail'")
+    assert list(found["recommended_flux"]) == list(found["MDF"] * np.where(found["treatment"] == "T0", -1, 1))
+
+
+@pytest.mark.parametrize(
+    ("option", "words"), [("campbell_b", "from 1 to 40"), ("particle_density", "below the particle")]
+)
+def test_an_impossible_constant_of_the_soil_is_refused(option, words):
+    with pytest.raises(cf.UserError, match=words):
+        cf.fluxes(exact()[0], **{option: 0.5 if option == "campbell_b" else 1.1})

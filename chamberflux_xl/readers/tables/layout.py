@@ -14,11 +14,14 @@ from chamberflux_xl.readers.tables.identity import Identity
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.stacking import SOURCE_HEADER, is_source
 from chamberflux_xl.readers.tables.table import Column, Table, listed
+from chamberflux_xl.study.groups import codes
 from chamberflux_xl.study.samples import GasSeries
 from chamberflux_xl.study.totals import LONG_GAP_DAYS
 from chamberflux_xl.study.trial import Plot
 
 BETWEEN_NAMES = " / "
+# Where most dates have so many plots, a first or last date with one is suspect.
+_MANY_PLOTS = 4
 # Not "check", "ambient" or "blk", which also name real plots.
 _NO_PLOT = re.compile(r"(std|standard|blank|cal|calibration|qc)s?(?![a-z])", re.IGNORECASE)
 
@@ -30,6 +33,19 @@ def site_columns(table: Table) -> list[Column]:
 def treatment_columns(reader: Reader) -> list[Column]:
     named = [reader.table.named(name, "--treatment") for name in reader.take("treatment")]
     return named or reader.table.with_role("treatment")
+
+
+def treatments_called(reader: Reader, given: str, treatments: list[str]) -> list[str]:
+    """The treatments of that name, or else those with it as a part of theirs."""
+    column, equals, value = given.partition("=")
+    if equals and given not in treatments and reader.table.find(column) in treatment_columns(reader):
+        given = value.strip()
+    whole = [name for name in treatments if name == given] or [
+        n for n in treatments if spelling(n) == spelling(given)
+    ]
+    return whole or [
+        name for name in treatments if spelling(given) in map(spelling, name.split(BETWEEN_NAMES))
+    ]
 
 
 def read_plots(reader: Reader, identity: Identity, days: Floats | None, gases: list[GasSeries]) -> list[Plot]:
@@ -61,9 +77,9 @@ def read_plots(reader: Reader, identity: Identity, days: Floats | None, gases: l
         return []
     treatment_names = _names(identity, treatments)
     in_use = identity.closures.any(~np.all([series.excluded for series in gases], axis=0))
-    reader.notices += _doubtful_names(identity, in_use, treatments, plots) + _doubtful_dates(
-        table, identity, days
-    )
+    found = list(zip(treatment_names, _names(identity, plots), strict=True))
+    reader.notices += _doubtful_names(identity, in_use, treatments, plots)
+    reader.notices += _doubtful_dates(table, identity, days, found)
     if treatments and not options.treatment:
         reader.notices += _pooled_doses(table, identity, treatment_names)
     means = (
@@ -72,7 +88,7 @@ def read_plots(reader: Reader, identity: Identity, days: Floats | None, gases: l
         else "; for means by treatment, give --treatment"
     )
     reader.account["totals"] = f"by {listed(plots)}{means}"
-    return list(zip(treatment_names, _names(identity, plots), strict=True))
+    return found
 
 
 def _names(identity: Identity, columns: list[Column]) -> list[str]:
@@ -99,12 +115,22 @@ def _doubtful_names(
     return notices
 
 
-def _doubtful_dates(table: Table, identity: Identity, days: Floats) -> list[str]:
-    known = np.unique(days[~np.isnan(days)])
+def _doubtful_dates(table: Table, identity: Identity, days: Floats, plots: list[Plot]) -> list[str]:
+    visits = np.unique(np.transpose([codes(plots), days])[~np.isnan(days)], axis=0)
+    steps = np.diff(visits, axis=0)
+    gaps = np.flatnonzero((steps[:, 0] == 0) & (steps[:, 1] > LONG_GAP_DAYS))
     notices = [
-        f"Totals bridge the time from {iso(known[gap])} to {iso(known[gap + 1])}. Check those dates."
-        for gap in np.flatnonzero(np.diff(known) > LONG_GAP_DAYS)[:3]
+        f"Totals bridge the time from {iso(first)} to {iso(last)}. Check those dates."
+        for first, last in sorted({(visits[gap, 1], visits[gap + 1, 1]) for gap in gaps})[:3]
     ]
+    known, counts = np.unique(visits[:, 1], return_counts=True)
+    for end in (0, -1) if len(known) and np.median(counts) >= _MANY_PLOTS else ():
+        if counts[end] == 1:
+            own = np.isin(identity.closures.of_row, np.flatnonzero(days == known[end]))
+            notices.append(
+                f"Only one plot has the date {iso(known[end])}, in rows {table.origins.spans(own, 6)}. "
+                "It lengthens the season, so check it."
+            )
     rows = np.isin(identity.closures.of_row, np.flatnonzero(np.isnan(days)))
     if rows.any():
         notices.append(

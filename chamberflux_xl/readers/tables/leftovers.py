@@ -51,7 +51,7 @@ def account_for_leftovers(reader: Reader, samples: Samples) -> None:
     unused = [
         column
         for column in reader.table.columns
-        if column not in reader.measured
+        if column not in reader.measured | reader.of_trial
         and column.name not in samples.labels.naming
         and column.meaning.role not in NAME_ROLES
         and not column.empty

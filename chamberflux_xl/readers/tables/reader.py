@@ -21,12 +21,13 @@ _COARSEST_ROUNDING = 0.1
 class Reader(Inquiry):
     """`measured` are the columns that a step has used, and which so describe no closure.
 
-    `gas_columns` has the one that each gas was read from.
+    `gas_columns` has the one that each gas was read from. Those `of_trial` gave a plot's N or yield.
     """
 
     table: Table
     standards: StandardsBook | None = None
     measured: set[Column] = field(default_factory=set)
+    of_trial: set[Column] = field(default_factory=set)
     gas_columns: dict[str, Column] = field(default_factory=dict)
     _numbers: dict[Column, Numbers] = field(default_factory=dict)
 
