@@ -47,9 +47,20 @@ _SECTIONS = {
 
 
 def add_emissions(book: Workbook, name: str, season: Season, origin: str) -> None:
+    by_method = figures_by_method(season)
     longest = max((len(figure.treatment) for figure in season.figures), default=0)
     longest_period = max(map(len, (SEASON, *season.samples.trial.periods)))
-    widths = 12, min(longest_period + 4, 28), min(max(longest + 4, 14), 40), 16, 12, 12, 12, 18, *[12] * 9
+    widths = (
+        12,
+        min(longest_period + 4, 28),
+        min(max(longest + 4, 14), 40),
+        16,
+        12,
+        12,
+        12,
+        18,
+        *[12] * max(len(by_method) - 5, _LAST_COLUMN - 8),
+    )
     report = Report(Page(book, name, "Emissions", widths), 4)
     report.page.put(2, 1, origin, style.NOTE)
     methods = ", ".join(f"{gas.method.name} for {gas.result.series.gas}" for gas in season.recommended)
@@ -59,8 +70,8 @@ def add_emissions(book: Workbook, name: str, season: Season, origin: str) -> Non
         heading, note = _SECTIONS[quantity]
         report.section(heading, _about_warming(season) if quantity == emissions.EQUIVALENT else note)
         _figures(report, list(figures))
-    last_column = _by_method(report, season)
-    report.page.finish(last_column=max(last_column, _LAST_COLUMN))
+    _by_method(report, by_method)
+    report.page.finish()
 
 
 def _about_warming(season: Season) -> str:
@@ -114,9 +125,7 @@ def _show_digits(page: Page, numbers: Cells, figures: list[Figure]) -> None:
             page.sheet.cell(row, column).number_format = digits.get((figure.gas, figure.unit), "General")
 
 
-def _by_method(report: Report, season: Season) -> int:
-    """Returns the last column that it fills."""
-    by_method = figures_by_method(season)
+def _by_method(report: Report, by_method: dict[str, list[Figure]]) -> None:
     methods = sorted(by_method, key=lambda name: name == POOLED)
     known = {name: {_row_of(figure): figure.estimate for figure in by_method[name]} for name in methods}
     columns = [
@@ -141,7 +150,6 @@ def _by_method(report: Report, season: Season) -> int:
             report.section("P of those differences, by each method")
             of_p = [replace(column, digits=_P) if column.digits else column for column in columns]
             report.table(of_p, _rows(figures, [[each.p for each in row] for row in rows]))
-    return len(columns)
 
 
 def _row_of(figure: Figure) -> tuple[str, ...]:

@@ -105,14 +105,14 @@ class _Summing:
                 course[plot[0]][day].append(flux)
         reached = _periods([(peers[plot], day) for plot, daily in self.daily.items() for day in daily])
         whole = {key: (max(first, period[0]), min(last, period[1])) for key, (first, last) in reached.items()}
-        longest: dict[tuple[str, str], float] = defaultdict(float)
-        for (treatment, calendar), own in whole.items():
-            longest[treatment, calendar.site] = max(longest[treatment, calendar.site], length(own))
+        longest: dict[str, float] = defaultdict(float)
+        for (treatment, _), own in whole.items():
+            longest[treatment] = max(longest[treatment], length(own))
         found = []
         for plot in self.plots:
             total = self._summed(plot, period, sampled[peers[plot]])
             own = total.first, total.last
-            is_long = length(own) >= ALIKE_LENGTH * longest[plot[0], total.calendar.site]
+            is_long = length(own) >= ALIKE_LENGTH * longest[plot[0]]
             found.append(replace(total, in_mean=is_long and own == whole[peers[plot]]))
         by_date = {
             treatment: {day: mean_of(own[day]) for day in sorted(own)} for treatment, own in course.items()

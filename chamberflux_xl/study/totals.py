@@ -181,16 +181,15 @@ class Totals:
         )
 
     def _about_period(self, treatment: str) -> list[str]:
-        periods = {calendar: self.peers[treatment, calendar][0] for calendar in self._calendars[treatment]}
-        lengths = sorted(map(length, periods.values()))
-        if lengths and lengths[0] < ALIKE_LENGTH * lengths[-1]:
-            return [f"a mean of periods from {lengths[0]:.0f} to {lengths[-1]:.0f} days"]
-        return [note for each in periods.items() for note in self._about_dates(treatment, *each)][:1]
+        periods = ((calendar, self.peers[treatment, calendar][0]) for calendar in self._calendars[treatment])
+        return [note for each in periods for note in self._about_dates(treatment, *each)][:1]
 
     def _about_dates(self, treatment: str, calendar: Calendar, period: Period) -> list[str]:
         if days := self._longer_season(calendar, period):
             whole = "period" if self.period else "season"
             return [f"a period of only {length(period):.0f} of the {whole}'s {days:.0f} days"]
+        if length(period) < ALIKE_LENGTH * self._longest_season:
+            return [f"its site's season has {length(period):.0f} days, another's {self._longest_season:.0f}"]
         dates, most = self.peers[treatment, calendar][1], self._most_dates[calendar]
         return [f"the treatment has {dates} dates, another has {most}"] if dates < most else []
 
@@ -198,7 +197,12 @@ class Totals:
         """The days that a total should have covered, or 0 if it does."""
         if period != self.seasons[calendar]:
             return length(self.seasons[calendar])
-        return self._longest_season if length(period) < ALIKE_LENGTH * self._longest_season else 0
+        # A named site may have a season of its own.
+        return (
+            self._longest_season
+            if length(period) < ALIKE_LENGTH * self._longest_season and not calendar.site
+            else 0
+        )
 
     @cached_property
     def _longest_season(self) -> float:

@@ -189,9 +189,19 @@ def test_sites_on_different_days_are_no_fault(days, names):
     assert list(figures(table, "total").loc["control", ["Plots", "Value"]]) == pytest.approx([10, 0.566])
 
 
-def test_a_site_with_a_shorter_season_is_told_of():
+def test_sites_whose_seasons_differ_in_length_are_not_averaged():
     table = vials(two_sites(dict(zip(DATES, (1, 1, -30), strict=True)), lambda name: {"site": name}))
-    assert figures(table, "total").loc["control", "Note"] == "a mean of periods from 69 to 100 days"
+    found = figures(table, "total").loc[["A / control", "B / control"]]
+    assert list(found["Value"]) == pytest.approx([0.566, 0.566 * 0.69])
+    assert list(found["Note"]) == ["", "its site's season has 69 days, another's 100"]
+    assert "Check their" not in notes(table)
+    assert figures(table, "difference", baseline="control").loc["B / urea", "Value"] == pytest.approx(
+        1.9 * 0.69
+    )
+    shared = figures(table, "total", treatment="treatment", period="both=2026-01-02..2026-03-12").loc[
+        "control"
+    ]
+    assert shared[["Plots", "Value"]].to_numpy().ravel() == pytest.approx([5, 0.566, 10, 0.566 * 0.69])
 
 
 def test_a_block_that_misses_the_last_date_is_no_site_of_its_own():

@@ -14,6 +14,7 @@ from chamberflux_xl.core.recommendation.closures import Closures
 from chamberflux_xl.core.schemes.catalogue import SCHEMES, plain_word
 from chamberflux_xl.core.schemes.curves import MODEL_NAMES, Model
 from chamberflux_xl.core.schemes.hmr import HmrLimits
+from chamberflux_xl.core.variance import in_other_unit
 
 GOLD, POOLED = "Gold", "Pooled"
 # As in the error analysis, an HMR flux over so many times the linear one gives way to it.
@@ -106,13 +107,18 @@ class Fits:
     def _fit(self, scheme: str, members: Counts, times: Floats, concs: Floats) -> Fit:
         closures, rules = self.closures, self.rules
         # In hours again, as HMR's limits are.
-        series = times * closures.time_unit, concs, closures.scale[members] * closures.time_unit
+        hours, scale = times * closures.time_unit, closures.scale[members] * closures.time_unit
         mdf = closures.mdf[members]
         if scheme == GOLD:
             limit = None if np.isnan(mdf).any() else mdf
+            if rules.ambient and rules.cv_pct:
+                # A wild first vial can carry a simulated series so far off that the variance test would refuse all.
+                concs = np.where(in_other_unit(concs, rules.ambient)[:, None], np.nan, concs)
             noise = rules.ambient, rules.cv_pct
             return gold_standard(
-                *series,
+                hours,
+                concs,
+                scale,
                 *noise,
                 rules.primary,
                 screen=rules.screen,
@@ -121,7 +127,9 @@ class Fits:
             ).fit
         if scheme == "KappaMax" and not rules.has_limit_of_hmr:
             mdf = self._limits_of_hmr(members, times, concs)
-        return fit(*series, "rHM" if scheme == "HM" else scheme, limits=rules.limits, detection_limit=mdf)
+        return fit(
+            hours, concs, scale, "rHM" if scheme == "HM" else scheme, limits=rules.limits, detection_limit=mdf
+        )
 
     def _limits_of_hmr(self, members: Counts, times: Floats, concs: Floats) -> Floats:
         closures, usual = self.closures, np.median(times / times[:, -1:], axis=0).round(2)

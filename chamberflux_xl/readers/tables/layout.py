@@ -14,9 +14,9 @@ from chamberflux_xl.readers.tables.identity import Identity
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.stacking import SOURCE_HEADER, is_source
 from chamberflux_xl.readers.tables.table import Column, Table, listed
-from chamberflux_xl.study.groups import codes
+from chamberflux_xl.study.groups import Groups, codes
 from chamberflux_xl.study.samples import GasSeries
-from chamberflux_xl.study.totals import LONG_GAP_DAYS
+from chamberflux_xl.study.totals import ALIKE_LENGTH, LONG_GAP_DAYS
 from chamberflux_xl.study.trial import Plot
 
 BETWEEN_NAMES = " / "
@@ -75,6 +75,9 @@ def read_plots(reader: Reader, identity: Identity, days: Floats | None, gases: l
     if not plots:
         reader.suggest(Question("plot", "No totals: no column of plots was found.", form="that column"))
         return []
+    if not options.treatment and _seasons_differ(identity, days, site_columns(table), treatments):
+        reader.notices.append("The sites' seasons differ in length, so each site has its own means.")
+        treatments = [*site_columns(table), *treatments]
     treatment_names = _names(identity, treatments)
     in_use = identity.closures.any(~np.all([series.excluded for series in gases], axis=0))
     found = list(zip(treatment_names, _names(identity, plots), strict=True))
@@ -89,6 +92,16 @@ def read_plots(reader: Reader, identity: Identity, days: Floats | None, gases: l
     )
     reader.account["totals"] = f"by {listed(plots)}{means}"
     return found
+
+
+def _seasons_differ(identity: Identity, days: Floats, sites: list[Column], treatments: list[Column]) -> bool:
+    """Whether a treatment's mean would be of sites whose totals cannot be averaged."""
+    names = list(zip(identity.names_in(sites), identity.names_in(treatments), strict=True))
+    by_site = Groups(codes(site for site, _ in names))
+    lengths = (by_site.highest(days) - by_site.lowest(days))[by_site.of_row]
+    # A site with one date has no totals, and may be a mistyped name.
+    lengths, by_treatment = np.where(lengths > 0, lengths, np.nan), Groups(codes(name for _, name in names))
+    return bool((by_treatment.lowest(lengths) < ALIKE_LENGTH * by_treatment.highest(lengths)).any())
 
 
 def _names(identity: Identity, columns: list[Column]) -> list[str]:
