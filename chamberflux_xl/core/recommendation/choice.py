@@ -28,8 +28,10 @@ NEARLY_LEAST = 1.1
 _LEAST_GAIN, _LEAST_POINTS = 0.1, 0.25
 # A line is the plainest to explain and the least upset by a bad vial, so it stays while its bias is under this, in %.
 _SMALL_BIAS = 2.5
-# Pooled needs a curvature that gives its correction within this standard error.
-_LARGEST_SE = 0.15
+# LR-CBC also stays while its bias is under this share of the standard error with which curvature tells it.
+_TELLING = 0.7
+# Pooled needs a curvature that gives its correction within this standard error, in %.
+_LARGEST_SE = 15.0
 # Among more closures than this, the real vials' noise has averaged out.
 _MOST_CHECKED = 5000
 
@@ -78,7 +80,9 @@ def recommend(
 
     schemes, ours = _SCHEMES if rules.least_times > 3 else _SCHEMES[:1], Method(POOLED)
     candidates = [Method(scheme, corrected) for scheme in schemes for corrected in sorted({False, has_soil})]
-    if main and main.count >= LEAST_CLEAR and main.se * np.median(pooled.gain) <= _LARGEST_SE:
+    # The standard error of the correction that the curvature gives, in %.
+    unsure = float(100 * main.se * np.median(pooled.gain)) if main and main.count >= LEAST_CLEAR else np.inf
+    if unsure <= _LARGEST_SE:
         candidates.append(ours)
     shown = list(dict.fromkeys(filter(None, [*candidates, asked])))
     simulated = expected_errors(
@@ -91,7 +95,7 @@ def recommend(
             errors[method] = _worse(
                 errors[method], error_of_totals(fits.flux(method), guess.flux, sd, sums), simulated[ours]
             )
-    return Recommendation(_best(candidates, errors), errors, noise, main, pooled.of_plot, guess, fits)
+    return Recommendation(_best(candidates, errors, unsure), errors, noise, main, pooled.of_plot, guess, fits)
 
 
 def _worse(simulated: Error, seen: Error, of_guess: Error) -> Error:
@@ -102,13 +106,15 @@ def _worse(simulated: Error, seen: Error, of_guess: Error) -> Error:
     )
 
 
-def _best(candidates: list[Method], errors: dict[Method, Error]) -> Method:
+def _best(candidates: list[Method], errors: dict[Method, Error], unsure: float) -> Method:
     least = min(errors[method].rmse for method in candidates)
     best, *others = [
         method for method in candidates if errors[method].rmse <= max(NEARLY_LEAST * least, least + 1)
     ]
     for method in others:
-        if best.scheme == "LR" and method.scheme != "LR" and abs(errors[best].bias) < _SMALL_BIAS:
+        # The soil data are believed until the vials can show that they are wrong.
+        small = max(_SMALL_BIAS, _TELLING * unsure) if best.corrected else _SMALL_BIAS
+        if best.scheme == "LR" and method.scheme != "LR" and abs(errors[best].bias) < small:
             break
         rmse = errors[best].of_mean
         if errors[method].of_mean < min((1 - _LEAST_GAIN) ** 0.5 * rmse, rmse - _LEAST_POINTS):
