@@ -88,6 +88,8 @@ def judged(design: Design, scenario: Scenario, has_soil: bool, seed: int) -> Out
 
 
 def check_seasons(report: Report, title: str, design: Design, seed: int, has_targets: bool = True) -> None:
+    # The targets for RMSE grow with a flux's noise, which is in proportion to CV × H / DP.
+    noisier = max(design.cv * design.height_cm / design.minutes[-1] / (0.02 * 15 / 60), 1)
     for name, scenario in SCENARIOS.items():
         with_soil, without = (judged(design, scenario, has_soil, seed) for has_soil in (True, False))
         print(f"\n{title}: {name}\n  with soil: {with_soil}\n  without: {without}")
@@ -97,7 +99,9 @@ def check_seasons(report: Report, title: str, design: Design, seed: int, has_tar
         if scenario.straight:
             report.at_least("Seasons with a note, %", 100 * with_soil.noted / SEASONS, 90)
         else:
-            report.at_most("RMSE of plot totals, %", with_soil.rmse(), 8 if name == "ideal" else 12)
+            report.at_most(
+                "RMSE of plot totals, %", with_soil.rmse(), noisier * (8 if name == "ideal" else 12)
+            )
             report.at_least("Fluxes that the interval covers, %", 100 * np.mean(with_soil.covered), 90)
             report.at_least("Totals that the interval covers, %", 100 * np.mean(with_soil.totals_covered), 90)
             report.at_most("Width against that of lo95 to hi95", with_soil.width, 1)

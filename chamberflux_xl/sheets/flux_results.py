@@ -19,7 +19,8 @@ from chamberflux_xl.sheets.stable_table import KEY, StableTable
 from chamberflux_xl.sheets.target import Target, Targets
 from chamberflux_xl.sheets.totals_table import add_totals
 from chamberflux_xl.sheets.vial_table import add_vials
-from chamberflux_xl.study.methods_text import gold_paragraph, methods_paragraph
+from chamberflux_xl.study.gold_text import gold_paragraph
+from chamberflux_xl.study.methods_text import methods_paragraph
 from chamberflux_xl.study.references import references
 
 _GLOSSARY = {

@@ -23,9 +23,10 @@ from chamberflux_xl.study.threshold import apply_threshold
 _USUAL_HEIGHT_CM = 20.0
 # Without plots and dates, methods are judged by totals of so many closures.
 CLOSURES_A_TOTAL = 20
+_MODELS = {name: model for model, name in enumerate(MODEL_NAMES)}
 # A plot with so much more curvature than the others is flagged.
 LEAKY = 0.2
-LEAKY_PLOT = "its plot's series curve far more than the others (a leak?)"
+_LEAKY_PLOT = "its plot's series curve far more than the others (a leak?)"
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Recommended:
     """`analysis` is of the closures in `members`, which are those with a flux. `method` is the one that was applied.
 
     `has_soil` is false for a gas that is mostly taken up, which no soil data can correct.
+    `borrowed` counts the closures that took the soil of others.
     `replaced` counts the fluxes under the threshold that the user wanted replaced or left out.
     """
 
@@ -42,11 +44,17 @@ class Recommended:
     method: Method
     has_soil: bool
     is_uptake: bool
+    borrowed: int
     replaced: int
 
     @property
     def is_overruled(self) -> bool:
         return self.result.settings.method is not None
+
+    @property
+    def unfit(self) -> int:
+        """The closures that the method's scheme cannot fit, and which get LR."""
+        return 0 if self.method.scheme == POOLED else int((~self.analysis.fits.applies(self.method)).sum())
 
     def for_totals(self, values: Floats, bands: Bands | None) -> Floats:
         """From a value a member to a value a closure, and with `bands` to one for the whole plot."""
@@ -84,19 +92,22 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
     analysis = recommend(closures, noise, _rules(settings, closures), sums, has_soil, asked)
 
     method = asked or analysis.best
-    flux, names = _applied(result, members, analysis, method, has_soil)
-    if has_soil and (method.corrected or method.scheme == POOLED):
-        result.findings.warn(
-            members[borrowed], "the recommended flux takes the median soil of other closures"
-        )
+    flux, names = _by_method(analysis, method)
+    choices = result.choices[members]
+    for choice in set(choices) - {None}:
+        # Such a closure is corrected if the others are, or it would read low beside them.
+        corrected = has_soil and (choice.corrected or method.corrected or method.scheme == POOLED)
+        where, (own, own_names) = choices == choice, _by_choice(result, members, analysis, choice, corrected)
+        flux[where], names[where] = own[where], own_names[where]
+    borrowed &= has_soil and (method.corrected or method.scheme == POOLED)
+    result.findings.warn(members[borrowed], "the recommended flux takes the median soil of other closures")
     if samples.plots:
-        leaky = members[analysis.of_plot > LEAKY]
-        result.findings.warn(leaky, LEAKY_PLOT)
+        result.findings.warn(members[analysis.of_plot > LEAKY], _LEAKY_PLOT)
     replaced = apply_threshold(result, members, flux, names, sums.group)
     half = analysis.errors_of(flux).half_intervals
     for name, values in (("flux", flux), ("lo95", flux - half), ("hi95", flux + half), ("method", names)):
         columns[f"recommended_{name}"][members] = values
-    return Recommended(result, members, analysis, method, has_soil, is_uptake, replaced)
+    return Recommended(result, members, analysis, method, has_soil, is_uptake, int(borrowed.sum()), replaced)
 
 
 def _rules(settings: Settings, closures: Closures) -> Rules:
@@ -106,33 +117,27 @@ def _rules(settings: Settings, closures: Closures) -> Rules:
     return Rules(settings.scheme, settings.screen, *noise, settings.limits, least_times, has_limit)
 
 
-def _applied(
-    result: GasFluxes, members: Counts, analysis: Recommendation, method: Method, has_soil: bool
-) -> tuple[Floats, np.ndarray]:
-    """Each closure's flux and the name of its method. A scheme that the user chose for a closure stands."""
-    flux, names = np.empty(len(members)), np.empty(len(members), dtype=object)
-    choices = [choice or method for choice in result.choices[members]]
-    for wanted in dict.fromkeys(choices):
-        where = np.array([choice == wanted for choice in choices])
-        # Such a closure is corrected if the others are, or it would read low beside them.
-        corrected = has_soil and (wanted.corrected or method.corrected or method.scheme == POOLED)
-        own = (
-            wanted if wanted.scheme == POOLED else Method(wanted.scheme, corrected, wanted.curve * corrected)
-        )
-        flux[where], names[where] = analysis.flux(own)[where], own.name
-        if own.scheme == POOLED:
-            continue
-        names[where & ~analysis.fits.applies(own)] = Method("LR", corrected).name
-        as_chosen = where & result.choices[members].astype(bool) & (own.scheme != GOLD)
-        if as_chosen.any() and not own.curve:
-            used = {name: model for model, name in enumerate(MODEL_NAMES)}
-            models = np.array([used[name] for name in result.columns["used"][members]], np.int8)
-            recovery = analysis.fits.recovery(models) if corrected else 1.0
-            flux[as_chosen], names[as_chosen] = (
-                (result.columns["flux"][members] / recovery)[as_chosen],
-                own.name,
-            )
+def _by_method(analysis: Recommendation, method: Method) -> tuple[Floats, np.ndarray]:
+    """Each closure's flux, and the name of the method that gave it."""
+    flux = analysis.flux(method).copy()
+    names = np.full(len(flux), method.name, dtype=object)
+    if method.scheme != POOLED:
+        names[~analysis.fits.applies(method)] = Method("LR", method.corrected).name
     return flux, names
+
+
+def _by_choice(
+    result: GasFluxes, members: Counts, analysis: Recommendation, choice: Method, corrected: bool
+) -> tuple[Floats, np.ndarray]:
+    """As `_by_method`, but true only for the closures with that choice. Their column flux already has its scheme."""
+    if choice.scheme == POOLED:
+        return _by_method(analysis, choice)
+    method = Method(choice.scheme, corrected, choice.curve if corrected else "")
+    if method.scheme == GOLD or method.curve:
+        return _by_method(analysis, method)
+    models = np.array([_MODELS[name] for name in result.columns["used"][members]], np.int8)
+    flux = result.columns["flux"][members] / (analysis.fits.recovery(models) if corrected else 1.0)
+    return flux, np.full(len(flux), method.name, dtype=object)
 
 
 def _closures(samples: Samples, result: GasFluxes, members: Counts, e1: Floats | None) -> Closures:

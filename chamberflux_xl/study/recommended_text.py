@@ -149,9 +149,9 @@ def _about_choices(gas: Recommended) -> list[str]:
                 f"For {name}, {gas.method.name} is expected to err by {own.rmse:.0f} % in a total, and "
                 f"{analysis.best.name} by {best.rmse:.0f} %."
             )
-        if gas.method.scheme != POOLED and (unfit := int((~analysis.fits.applies(gas.method)).sum())):
+        if gas.unfit:
             found.append(
-                f"Closures of {name} that {gas.method.scheme} cannot fit, and which get LR: {unfit:,}."
+                f"Closures of {name} that {gas.method.scheme} cannot fit, and which get LR: {gas.unfit:,}."
             )
     if gas.replaced:
         fate = {"zero": "set to 0", "MDF": "set to the MDF", "omit": "left out"}[
