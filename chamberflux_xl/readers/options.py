@@ -160,7 +160,9 @@ class Options:
         TOTALS, "A column that a band's controls must share with it, beside the date."
     )
     period: tuple[str, ...] = _many(COMPARING, "A period for totals, such as spring=2026-04-01..2026-05-31.")
-    baseline: str = _one(COMPARING, "The treatment that the others are compared with, such as control.")
+    baseline: tuple[str, ...] = _many(
+        COMPARING, "The treatment that the others are compared with, such as control."
+    )
     block: str = _one(COMPARING, "The column of blocks, by which plots are paired, or none.")
     n_applied: tuple[str, ...] = _many(
         COMPARING,

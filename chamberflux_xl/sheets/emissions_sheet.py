@@ -92,7 +92,7 @@ def _figures(report: Report, figures: list[Figure]) -> None:
         *_naming(),
         Column("Value", "General", style.RESULT),
         *(Column(header, "General") for header in ("Low 95 %", "High 95 %", "SE")),
-        *(Column("Unit", naming=True), Column("Plots", "0")),
+        *(Column("Unit", naming=True), Column("Days", "0"), Column("Plots", "0")),
         *[Column("P", _P)] * bool(figures[0].baseline),
     ]
     rows = []
@@ -100,7 +100,14 @@ def _figures(report: Report, figures: list[Figure]) -> None:
         own = figure.estimate
         numbers = own.value, own.lo95, own.hi95, own.se
         rows.append(
-            [*_names(figure), *numbers, typeset(figure.unit), own.n, *[own.p] * bool(figure.baseline)]
+            [
+                *_names(figure),
+                *numbers,
+                typeset(figure.unit),
+                figure.days,
+                own.n,
+                *[own.p] * bool(figure.baseline),
+            ]
         )
     table, page = report.table(columns, rows), report.page
     _show_digits(page, replace(table, left=4, right=7), figures)

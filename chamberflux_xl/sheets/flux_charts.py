@@ -116,7 +116,8 @@ def _parts(totals: Totals, table: Cells, rows: Mapping[str, Sized]) -> Iterator[
 
 
 def _dates(totals: Totals, day_zero: int) -> Axis:
-    days = [day - day_zero for days in totals.course.values() for day in days]
+    days = [day - day_zero for plot in totals.plots for day in plot.daily]
+    days += [day - day_zero for own in totals.course.values() for day in own]
     return Axis("Date", "d mmm yy", min(days) - 2, max(days) + 2)
 
 

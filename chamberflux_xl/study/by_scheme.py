@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from chamberflux_xl.core.checks import Floats
-from chamberflux_xl.core.contrasts import Estimate
 from chamberflux_xl.study.emissions import DIFFERENCE, FACTOR, TOTAL, Figure, figures, to_publish
 from chamberflux_xl.study.season import Season
 from chamberflux_xl.study.totals import Totals
@@ -28,8 +27,6 @@ def figures_by_method(season: Season) -> dict[str, list[Figure]]:
 
 def _summed(totals: Totals, fluxes: Floats) -> Totals:
     plots = [
-        replace(plot, total=Estimate(plot.dates, float(plot.weights @ fluxes[plot.closures])))
-        for plot in totals.plots
-        if plot.in_mean
+        plot.with_total(float(plot.weights @ fluxes[plot.closures])) for plot in totals.plots if plot.in_mean
     ]
     return replace(totals, plots=plots)

@@ -1,11 +1,12 @@
 """From the recommended totals to a paper's figures: differences, emission factors, CO2-equivalents and yields."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chamberflux_xl.core.contrasts import BlockModel, Estimate, mean_of, welch
 from chamberflux_xl.core.gases import GASES
@@ -30,7 +31,7 @@ _MOST_TREATMENTS_IN_A_MODEL = 200
 
 @dataclass(frozen=True)
 class Figure:
-    """`how` names the test of a comparison with the `baseline`."""
+    """`how` names the test of a comparison with the `baseline`. `days` is the mean length of the period."""
 
     quantity: str
     gas: str
@@ -41,6 +42,7 @@ class Figure:
     note: str = ""
     baseline: str = ""
     how: str = ""
+    days: float = np.nan
 
 
 def to_publish(totals: list[Totals]) -> list[Totals]:
@@ -55,19 +57,20 @@ def to_publish(totals: list[Totals]) -> list[Totals]:
 def figures(totals: list[Totals], trial: Trial) -> list[Figure]:
     """In the order of `QUANTITIES`."""
     found: list[Figure] = []
-    equivalents: dict[str, dict[str, dict[Plot, float]]] = defaultdict(dict)
     published = {(each.gas, each.period): each for each in to_publish(totals)}
+    equivalents: dict[str, dict[str, list[PlotTotal]]] = defaultdict(dict)
     for each in published.values():
-        values = {plot.key: plot.total.value for plot in each.plots if plot.in_mean}
-        found += [
-            Figure(TOTAL, each.gas, each.period, name, mean, each.unit, each.treatment_notes[name])
-            for name, (_, _, mean) in each.treatments.items()
-        ]
+        for name, (_, _, mean) in each.treatments.items():
+            note, days = each.treatment_notes[name], _days(each.in_mean[name])
+            found.append(Figure(TOTAL, each.gas, each.period, name, mean, each.unit, note, days=days))
+        plots = [plot for plot in each.plots if plot.in_mean]
         found += _comparisons(each, trial)
-        found += _yield_scaled(each.gas, each.period, values, each.unit, trial)
+        found += _yield_scaled(each.gas, each.period, plots, each.unit, trial)
         if each.gas in WARMING_POTENTIALS[trial.report] and (element := _as_element(each)):
             factor = float(co2_equivalent(element, each.gas, trial.report))
-            equivalents[each.period][each.gas] = {plot: factor * value for plot, value in values.items()}
+            equivalents[each.period][each.gas] = [
+                plot.with_total(factor * plot.total.value) for plot in plots
+            ]
     for period, by_gas in equivalents.items():
         found += _equivalents(period, by_gas, trial)
     found = [_with_doubts(figure, published) for figure in found]
@@ -89,7 +92,7 @@ def _with_doubts(figure: Figure, published: dict[tuple[str, str], Totals]) -> Fi
 
 def figure_columns(found: list[Figure]) -> dict[str, list[Any]]:
     headers = (
-        "Quantity, Gas, Period, Treatment, Baseline, Plots, Value, SE, Low 95 %, High 95 %, df, P, "
+        "Quantity, Gas, Period, Treatment, Baseline, Days, Plots, Value, SE, Low 95 %, High 95 %, df, P, "
         "Unit, Test, Note"
     )
     rows = []
@@ -105,7 +108,7 @@ def figure_columns(found: list[Figure]) -> dict[str, list[Any]]:
             own.p if figure.baseline else np.nan,
         )
         names = figure.quantity, figure.gas, figure.period, figure.treatment, figure.baseline
-        rows.append([*names, *numbers, figure.unit, figure.how, figure.note])
+        rows.append([*names, figure.days, *numbers, figure.unit, figure.how, figure.note])
     return {header: [row[at] for row in rows] for at, header in enumerate(headers.split(", "))}
 
 
@@ -118,39 +121,54 @@ def _as_element(totals: Totals) -> float | None:
     ).get(totals.unit)
 
 
-def _means(values: dict[Plot, float]) -> dict[str, Estimate]:
+def _days(plots: list[PlotTotal]) -> float:
+    return mean_of([plot.last - plot.first for plot in plots]).value
+
+
+def _means(quantity: str, gas: str, period: str, plots: list[PlotTotal], unit: str) -> dict[str, Figure]:
+    """By treatment."""
     by_treatment = defaultdict(list)
-    for (treatment, _), value in values.items():
-        by_treatment[treatment].append(value)
-    return {treatment: mean_of(own) for treatment, own in by_treatment.items()}
+    for plot in plots:
+        by_treatment[plot.treatment].append(plot)
+    return {
+        name: Figure(
+            quantity, gas, period, name, mean_of([plot.total.value for plot in own]), unit, days=_days(own)
+        )
+        for name, own in by_treatment.items()
+    }
 
 
-def _equivalents(period: str, by_gas: dict[str, dict[Plot, float]], trial: Trial) -> Iterator[Figure]:
+def _equivalents(period: str, by_gas: dict[str, list[PlotTotal]], trial: Trial) -> Iterator[Figure]:
+    """Both gases are added up on the plots where they cover the same period."""
     unit, gases = "kg CO2-eq ha-1", dict(by_gas)
     if len(by_gas) > 1:
-        n2o, ch4 = by_gas["N2O"], by_gas["CH4"]
-        gases[BOTH_GASES] = {plot: n2o[plot] + ch4[plot] for plot in n2o if plot in ch4}
-    for gas, values in gases.items():
-        yield from (
-            Figure(EQUIVALENT, gas, period, name, mean, unit) for name, mean in _means(values).items()
-        )
-    *_, (gas, values) = gases.items()
-    yield from _yield_scaled(gas, period, values, unit, trial)
+        ch4 = {plot.key: plot for plot in by_gas["CH4"]}
+        gases[BOTH_GASES] = [
+            plot.with_total(plot.total.value + other.total.value)
+            for plot in by_gas["N2O"]
+            if (other := ch4.get(plot.key)) and _are_alike((plot.first, plot.last), (other.first, other.last))
+        ]
+    for gas, plots in gases.items():
+        yield from _means(EQUIVALENT, gas, period, plots, unit).values()
+    *_, (gas, plots) = gases.items()
+    yield from _yield_scaled(gas, period, plots, unit, trial)
 
 
-def _yield_scaled(
-    gas: str, period: str, values: dict[Plot, float], unit: str, trial: Trial
-) -> Iterator[Figure]:
+def _yield_scaled(gas: str, period: str, plots: list[PlotTotal], unit: str, trial: Trial) -> Iterator[Figure]:
     """Each plot's total over its own yield. The CO2 of the soil is no emission of the crop."""
     if not trial.yields or gas == "CO2":
         return
-    means = _means(
-        {plot: value / trial.yields[plot] for plot, value in values.items() if trial.yields.get(plot)}
-    )
-    for name, of_all in _means(values).items():
-        mean = means.get(name, Estimate(0))
-        note = f"plots without a yield: {of_all.n - mean.n}" if mean.n < of_all.n else ""
-        yield Figure(YIELD_SCALED, gas, period, name, mean, unit.replace("ha-1", "t-1"), note)
+    unit = unit.replace("ha-1", "t-1")
+    scaled = [
+        plot.with_total(plot.total.value / trial.yields[plot.key])
+        for plot in plots
+        if trial.yields.get(plot.key)
+    ]
+    means = _means(YIELD_SCALED, gas, period, scaled, unit)
+    for name, of_all in _means(YIELD_SCALED, gas, period, plots, unit).items():
+        figure = means.get(name, replace(of_all, estimate=Estimate(0)))
+        lacking = of_all.estimate.n - figure.estimate.n
+        yield replace(figure, note=f"plots without a yield above 0: {lacking}" if lacking else "")
 
 
 def _comparisons(totals: Totals, trial: Trial) -> Iterator[Figure]:
@@ -163,7 +181,14 @@ def _comparisons(totals: Totals, trial: Trial) -> Iterator[Figure]:
         figure = Figure(
             DIFFERENCE, totals.gas, totals.period, name, Estimate(0), totals.unit, baseline=baseline
         )
-        figure = _compared(figure, own, others, trial)
+        own, others = _partners(own, others, trial)
+        figure = _compared(
+            figure,
+            own,
+            others,
+            trial,
+            len(totals.in_mean.get(name, [])) + len(totals.in_mean.get(baseline, [])),
+        )
         yield figure
         if model and figure.estimate.n and (len(number) > 2 or figure.how == UNPAIRED):
             how = "treatment + block" if trial.blocks else "one-way"
@@ -183,33 +208,50 @@ def _model(plots: list[PlotTotal], treatments: list[int], trial: Trial) -> Block
     return BlockModel(values, np.array(treatments), codes(trial.blocks.get(plot.key, "") for plot in plots))
 
 
-def _compared(figure: Figure, own: list[PlotTotal], others: list[PlotTotal], trial: Trial) -> Figure:
+def _partners(
+    own: list[PlotTotal], others: list[PlotTotal], trial: Trial
+) -> tuple[list[PlotTotal], list[PlotTotal]]:
+    """The plots of the blocks that both have. All plots, if those would be too few for a test."""
+    shared = _shared(own, others, trial.blocks)
+    first, second = (
+        [plot for plot in side if trial.blocks.get(plot.key) in shared] for side in (own, others)
+    )
+    return (first, second) if len(first) + len(second) > len(shared) + 1 else (own, others)
+
+
+def _shared(own: list[PlotTotal], others: list[PlotTotal], places: Mapping[Plot, str]) -> set[str]:
+    first, second = ({places[plot.key] for plot in side if places} for side in (own, others))
+    return first & second
+
+
+def _compared(
+    figure: Figure, own: list[PlotTotal], others: list[PlotTotal], trial: Trial, plots: int
+) -> Figure:
+    """`plots` counts those of both treatments, with or without a partner."""
     if not own or not others:
         return replace(figure, note=f"no totals of {figure.baseline if own else figure.treatment}")
-    estimate, how, notes = Estimate(0), PAIRED, []
-    shared = {trial.blocks.get(plot.key) for plot in own} & {trial.blocks.get(plot.key) for plot in others}
-    pairs = [[plot for plot in side if trial.blocks.get(plot.key) in shared] for side in (own, others)]
-    if trial.blocks and shared:
-        estimate = _model(
-            [*pairs[0], *pairs[1]], [1] * len(pairs[0]) + [0] * len(pairs[1]), trial
-        ).difference(1, 0)
-    if estimate.degrees > 0:
-        if unpaired := len(own) + len(others) - estimate.n:
-            notes.append(f"plots without a partner in their block: {unpaired}")
-        own, others = pairs
+    ends, other_ends = (np.mean([(plot.first, plot.last) for plot in side], axis=0) for side in (own, others))
+    if not _are_alike(ends, other_ends):
+        return replace(figure, note="not compared: the two cover different periods. Name one that both cover")
+    shared = _shared(own, others, trial.blocks)
+    if shared and sum(trial.blocks[plot.key] in shared for plot in (*own, *others)) > len(shared) + 1:
+        estimate = _model([*own, *others], [1] * len(own) + [0] * len(others), trial).difference(1, 0)
         how = PAIRED if estimate.n == 2 * len(shared) else WITHIN_BLOCKS
     else:
         estimate, how = welch(*([plot.total.value for plot in side] for side in (own, others))), UNPAIRED
-        if trial.blocks:
-            notes.append("not paired, for want of shared blocks")
-        if np.isnan(estimate.se):
-            notes.append("an interval needs two plots of each")
-    ends, other_ends = (np.mean([(plot.first, plot.last) for plot in side], axis=0) for side in (own, others))
-    if (shift := np.abs(ends - other_ends).sum()) > _SAME_PERIOD * (other_ends[1] - other_ends[0]):
-        return replace(figure, note="not compared: the two cover different periods. Name one that both cover")
-    if shift > 1e-6:
-        notes.append("the two differ a little in their first or last dates")
-    return replace(figure, estimate=estimate, how=how, note="; ".join(notes))
+    remarks = {
+        f"plots without a partner in their block: {plots - estimate.n}": plots > estimate.n,
+        "not paired, for want of shared blocks": trial.blocks and how == UNPAIRED,
+        "the two are at different sites": trial.sites and not _shared(own, others, trial.sites),
+        "an interval needs two plots of each": np.isnan(estimate.se),
+        "the two differ a little in their first or last dates": not np.allclose(ends, other_ends, 0),
+    }
+    notes = [words for words, holds in remarks.items() if holds]
+    return replace(figure, estimate=estimate, how=how, note="; ".join(notes), days=float(ends[1] - ends[0]))
+
+
+def _are_alike(period: ArrayLike, other: ArrayLike) -> bool:
+    return bool(np.abs(np.subtract(period, other)).sum() <= _SAME_PERIOD * np.ptp(other))
 
 
 def _factor(
@@ -229,9 +271,6 @@ def _factor(
         return replace(figure, note="a plot has no N rate")
     if rate <= base_rate:
         return None
-    days = np.mean([plot.last - plot.first for plot in own])
-    notes = [
-        f"{rate - base_rate:.4g} kg N/ha{' more than the baseline' * bool(base_rate)}, over {days:.0f} days"
-    ]
+    notes = [f"{rate - base_rate:.4g} kg N/ha{' more than the baseline' if base_rate else ''}"]
     estimate = difference.estimate.times(float(100 * element / (rate - base_rate)))
     return replace(figure, estimate=estimate, note="; ".join(filter(None, [*notes, difference.note])))

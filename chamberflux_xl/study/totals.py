@@ -1,7 +1,7 @@
 """Cumulative emissions by plot, treatment means, and what a reader must know of each."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,20 +9,18 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Counts, Floats
 from chamberflux_xl.core.contrasts import Estimate, mean_of
-from chamberflux_xl.study.calendars import Calendar
+from chamberflux_xl.study.coverage import ALIKE_LENGTH, Coverage
 from chamberflux_xl.study.trial import Period, Plot
 
 LONG_GAP_DAYS = 120
-# Periods on different days count as alike while the shorter is this share of the longer.
-ALIKE_LENGTH = 0.9
 # Each kind of flux, and what a closure that has a flux may lack for it.
 MEASURES = {
-    "recommended_plot_flux": "a control or the band's size",
+    "recommended_plot_flux": "a control, a chamber on a band or the band's size",
     "recommended_flux": "",
     "flux": "",
     "corrected_flux": "soil data",
-    "plot_flux": "a control or the band's size",
-    "corrected_plot_flux": "soil data, a control or the band's size",
+    "plot_flux": "a control, a chamber on a band or the band's size",
+    "corrected_plot_flux": "soil data, a control, a chamber on a band or the band's size",
 }
 # The first of these that a gas has is the one to publish.
 RECOMMENDED = ("recommended_plot_flux", "recommended_flux")
@@ -41,13 +39,9 @@ TOTALS_HEADERS = (
 )
 
 
-def length(period: Period) -> float:
-    return period[1] - period[0]
-
-
 @dataclass(frozen=True)
 class PlotTotal:
-    """`gaps` counts the dates within its period on which its peers were sampled, and it has no flux.
+    """`gaps` counts the rounds within its period on which its peers were sampled, and it has no flux.
 
     `withheld` counts its closures without a flux on the other dates. `unscaled` is for chambers on bands.
     `lacking` counts the closures that have a flux, but none of this kind. With any, there is no total:
@@ -57,7 +51,6 @@ class PlotTotal:
 
     treatment: str
     plot: str
-    calendar: Calendar
     first: float = np.nan
     last: float = np.nan
     dates: int = 0
@@ -78,54 +71,55 @@ class PlotTotal:
     def key(self) -> Plot:
         return self.treatment, self.plot
 
+    def with_total(self, value: float) -> "PlotTotal":
+        return replace(self, total=Estimate(self.dates, value))
+
 
 @dataclass(frozen=True)
 class Totals:
-    """Of one gas and one kind of flux, for the season or a named `period`.
+    """Of one gas and one kind of flux, for the season or for a named `period` with those `dates`.
 
-    `seasons` has the period against which the totals of each calendar are held. `peers` has, by treatment and
-    calendar, the period that their fluxes reach and their number of dates. `course` has the mean flux by date.
+    `course` has each treatment's mean flux by date.
     """
 
     gas: str
     measure: str
     period: str
+    dates: Period | None
     flux_unit: str
     unit: str
-    seasons: dict[Calendar, Period]
-    peers: dict[tuple[str, Calendar], tuple[Period, int]]
+    coverage: Coverage
     plots: list[PlotTotal]
     course: dict[str, dict[float, Estimate]]
 
     @cached_property
+    def _by_treatment(self) -> dict[str, list[PlotTotal]]:
+        found = defaultdict(list)
+        for plot in self.plots:
+            found[plot.treatment].append(plot)
+        return found
+
+    @cached_property
     def in_mean(self) -> dict[str, list[PlotTotal]]:
         """By treatment."""
-        found: dict[str, list[PlotTotal]] = {name: [] for name in self.course}
-        for plot in self.plots:
-            if plot.in_mean:
-                found[plot.treatment].append(plot)
-        return found
+        return {name: [plot for plot in plots if plot.in_mean] for name, plots in self._by_treatment.items()}
 
     @cached_property
     def treatments(self) -> dict[str, tuple[float, float, Estimate]]:
         """Each one's first and last day, and its mean."""
         found = {}
         for name, plots in self.in_mean.items():
-            days = [day for calendar in self._calendars[name] for day in self.peers[name, calendar][0]]
+            days = [day for _, covered in self._covered(name) for day in covered]
             mean = mean_of([plot.total.value for plot in plots])
             found[name] = min(days, default=np.nan), max(days, default=np.nan), mean
         return found
 
-    @cached_property
-    def _calendars(self) -> dict[str, list[Calendar]]:
-        """Those of the plots in each mean, or all of a treatment that has none."""
-        reached = defaultdict(list)
-        for name, calendar in self.peers:
-            reached[name].append(calendar)
-        return {
-            name: list(dict.fromkeys(plot.calendar for plot in plots)) or reached[name]
-            for name, plots in self.in_mean.items()
-        }
+    def _covered(self, treatment: str) -> list[tuple[Plot, Period]]:
+        """By the plots in its mean. Without any, a season is that of all its fluxes."""
+        if self.in_mean[treatment] or self.dates:
+            return [(plot.key, (plot.first, plot.last)) for plot in self.in_mean[treatment]]
+        plots = (plot.key for plot in self._by_treatment[treatment] if plot.dates)
+        return [(plot, self.coverage.period_of_peers(plot)) for plot in plots]
 
     def running_mean(self, treatment: str) -> dict[float, float]:
         """The season's total so far, by date, of the plots in the treatment's mean."""
@@ -152,9 +146,9 @@ class Totals:
             "withheld closures left out": plot.withheld,
             "flagged closures included": plot.flagged,
         }
-        notes = self._about_dates(plot.treatment, plot.calendar, (plot.first, plot.last)) + _doubts([plot])
+        notes = self._about_dates(plot.key, (plot.first, plot.last)) + _doubts([plot])
         if not plot.in_mean:
-            notes.append("a shorter period, so not in the treatment's mean")
+            notes.append("another period than the other plots, so not in the treatment's mean")
         return "; ".join(notes + _counted(counts))
 
     @cached_property
@@ -174,46 +168,22 @@ class Totals:
 
     def doubts(self, treatment: str) -> list[str]:
         """What holds for any figure that is made from its mean."""
-        return (
-            self._about_period(treatment) + _doubts(self.in_mean[treatment])
-            if treatment in self.in_mean
-            else []
-        )
+        if treatment not in self.in_mean:
+            return []
+        plots = self.in_mean[treatment]
+        notes = [note for each in self._covered(treatment) for note in self._about_dates(*each)][:1]
+        days, dates = [plot.last - plot.first for plot in plots], [plot.dates for plot in plots]
+        if plots and min(days) < ALIKE_LENGTH * max(days):
+            notes = [f"a mean of plots that cover {min(days):.0f} to {max(days):.0f} days"]
+        if plots and 2 * min(dates) < max(dates):
+            notes.append(f"its plots have {min(dates)} to {max(dates)} dates")
+        return notes + _doubts(plots)
 
-    def _about_period(self, treatment: str) -> list[str]:
-        periods = ((calendar, self.peers[treatment, calendar][0]) for calendar in self._calendars[treatment])
-        return [note for each in periods for note in self._about_dates(treatment, *each)][:1]
-
-    def _about_dates(self, treatment: str, calendar: Calendar, period: Period) -> list[str]:
-        if days := self._longer_season(calendar, period):
-            whole = "period" if self.period else "season"
-            return [f"a period of only {length(period):.0f} of the {whole}'s {days:.0f} days"]
-        if length(period) < ALIKE_LENGTH * self._longest_season:
-            return [f"its site's season has {length(period):.0f} days, another's {self._longest_season:.0f}"]
-        dates, most = self.peers[treatment, calendar][1], self._most_dates[calendar]
-        return [f"the treatment has {dates} dates, another has {most}"] if dates < most else []
-
-    def _longer_season(self, calendar: Calendar, period: Period) -> float:
-        """The days that a total should have covered, or 0 if it does."""
-        if period != self.seasons[calendar]:
-            return length(self.seasons[calendar])
-        # A named site may have a season of its own.
-        return (
-            self._longest_season
-            if length(period) < ALIKE_LENGTH * self._longest_season and not calendar.site
-            else 0
-        )
-
-    @cached_property
-    def _longest_season(self) -> float:
-        return max(map(length, self.seasons.values()))
-
-    @cached_property
-    def _most_dates(self) -> dict[Calendar, int]:
-        most: dict[Calendar, int] = defaultdict(int)
-        for (_, calendar), (_, dates) in self.peers.items():
-            most[calendar] = max(most[calendar], dates)
-        return most
+    def _about_dates(self, plot: Plot, covered: Period) -> list[str]:
+        words = self.coverage.shortfall(plot, covered, self.dates)
+        if not self.dates:
+            words = words or self.coverage.shorter_site(plot) or self.coverage.fewer_dates(plot)
+        return [words] if words else []
 
     def notices(self) -> list[str]:
         """A mistyped name or date shows as a plot of its own, or as a gap in the right one."""
@@ -223,20 +193,17 @@ class Totals:
         bridged = [plot for plot in self.plots if plot.in_mean and plot.gaps]
         shorter = [
             name
-            for name, own in self._calendars.items()
-            if any(self._longer_season(calendar, self.peers[name, calendar][0]) for calendar in own)
+            for name in self.in_mean
+            if any(self.coverage.shortfall(*each, self.dates) for each in self._covered(name))
         ]
         if self.period:
-            words = (
-                f'The totals of {_listed(shorter)} cover only a part of "{self.period}", '
-                "in which they were sampled."
-            )
+            words = f'The totals of {_listed(shorter)} cover only a part of "{self.period}". Their notes say how much.'
             return [words] if shorter else []
         notices = []
         if lacking:
             notices.append(
                 f"There is no total of {self.measure} for {_named(lacking)}, because closures lack "
-                f"{MEASURES[self.measure]}. Their flags show which. Fill that in to get one."
+                f"{MEASURES[self.measure]}. Their flags show which."
             )
         if left_out:
             notices.append(
@@ -250,9 +217,11 @@ class Totals:
                 "Compare only totals with the same first and last date."
             )
         fewer = [
-            name for (name, calendar), (_, dates) in self.peers.items() if dates < self._most_dates[calendar]
+            name
+            for name, own in self.in_mean.items()
+            if any(self.coverage.fewer_dates(plot.key) for plot in own)
         ]
-        if fewer := [name for name in dict.fromkeys(fewer) if name not in shorter and self.in_mean[name]]:
+        if fewer := [name for name in fewer if name not in shorter]:
             notices.append(
                 f"{_listed(fewer)} has fluxes on fewer dates than another treatment, and may miss a peak."
             )

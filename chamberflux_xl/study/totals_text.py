@@ -20,10 +20,19 @@ def about_totals(season: Season) -> list[str]:
     tested = [figure for figure in figures if figure.estimate.se >= 0]
     at_ends = " and interpolating linearly at the ends of periods" if trial.periods else ""
     intervals = " and their 95 % intervals (t distribution)" if tested else ""
+    count = len(
+        {
+            plot.key
+            for each in emissions.to_publish(season.totals)
+            for plot in each.plots
+            if not plot.in_mean and not each.period
+        }
+    )
+    left_out = f" ({count:,} did not, for at least one gas)" if count else ""
     sentences = [
         "Cumulative emissions were integrated for each plot by the trapezoid rule, "
         f"taking each flux as its day's mean{at_ends}.",
-        f"Treatment means{intervals} are over the plots that cover the treatment's whole period.",
+        f"Treatment means{intervals} are over the plots that cover the treatment's whole period{left_out}.",
     ]
     if tests := [words for how, words in _TESTS.items() if any(figure.how == how for figure in tested)]:
         baselines = in_a_row(list(dict.fromkeys(trial.baselines.values())))

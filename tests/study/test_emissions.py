@@ -160,7 +160,7 @@ def test_periods_are_cut_between_dates_and_add_up():
     found = figures(vials(rising()), "total", period=periods).set_index("Period")
     expected = {"": 100**2, "early": 20**2, "mid": 30**2 - 20**2, "late": 100**2 - 30**2}
     assert (found["Value"] / 12e-5).to_dict() == pytest.approx(expected)
-    assert list(found["Note"]) == ["", "", "", "a period of only 70 of the period's 334 days"]
+    assert list(found["Note"]) == ["", "", "", "covers only 70 of the period's 334 days"]
 
 
 def two_sites(shift, names):
@@ -308,3 +308,78 @@ def test_a_factor_keeps_the_doubts_of_its_totals_and_names_its_test():
     found = figures(table, "emission factor", baseline="control", n_applied=100).loc["urea"]
     assert "urea: the treatment has 2 dates, another has 3" in found["Note"]
     assert found["Test"].startswith("linear model")
+
+
+def weekly(shift=lambda plot, week: 0):
+    """Ten weeks of the trial without its blocks, each closure so many days late."""
+    table = (
+        trial()
+        .query("date == @DATES[0]")
+        .drop(columns=["date", "block"])
+        .merge(pd.DataFrame({"week": range(11)}), how="cross")
+    )
+    days = 7 * table["week"] + [shift(*each) for each in zip(table["plot"], table.pop("week"), strict=True)]
+    return vials(table.assign(date=(pd.Timestamp(DATES[0]) + pd.to_timedelta(days, "D")).astype(str)))
+
+
+@pytest.mark.parametrize("weeks", [(0, 10), (4,), range(11)])
+def test_a_round_may_take_two_days(weeks):
+    totals = cf.totals(weekly(lambda plot, week: plot % 2 * (week in weeks)), cv=1)
+    assert (set(totals["Note"]), totals.attrs["notes"]) == ({""}, [])
+    assert totals["Total"][0] == pytest.approx(0.566 * 0.7)
+
+
+@pytest.mark.parametrize("weeks", [(3,), range(11)], ids=["a date", "all dates"])
+def test_a_plot_with_a_mistyped_year_leaves_the_mean_to_the_others(weeks):
+    table = weekly(lambda plot, week: 365 * (plot == 0 and week in weeks))
+    assert list(figures(table, "total").loc["control", ["Plots", "Value"]]) == pytest.approx([4, 0.605 * 0.7])
+    assert "leave out 0 (control)" in notes(table)
+
+
+def test_a_sparse_plot_on_other_days_misses_its_rounds():
+    table = weekly(lambda plot, week: int(plot == 0))
+    table = table[(table["plot"] > 0) | table["date"].isin(["2026-01-02", "2026-02-06", "2026-03-13"])]
+    assert (
+        "its plots have 3 to 11 dates; plots that miss a date: 1"
+        in figures(table, "total").loc["control", "Note"]
+    )
+
+
+def test_a_short_period_keeps_every_site():
+    table = vials(two_sites(dict.fromkeys(DATES, 2), lambda name: {"site": name}))
+    found = figures(table, "total", period=["a=..2026-01-11", "b=2026-01-11.."]).loc["control"]
+    assert list(found["Plots"]) == [10, 10, 10]
+    assert found["Value"].iloc[1:].sum() == pytest.approx(0.566)
+    assert found["Note"].iloc[1] == "a mean of plots that cover 8 to 10 days"
+
+
+def test_the_rate_is_that_of_the_plots_that_are_compared():
+    table = vials(
+        trial(N=lambda plots: plots["treatment"].map(RATES) * np.where(plots["block"] == 1, 5, 1)).query(
+            "plot > 0"
+        )
+    )
+    found = figures(table, "emission factor", baseline="control", n_applied="N").loc["urea", "Value"]
+    assert found == pytest.approx(np.mean([2.61 - 0.62, 3.47 - 0.88, 2.08 - 0.57]) / 2)
+
+
+def test_each_site_may_have_its_own_baseline():
+    table = two_sites(dict.fromkeys(DATES, 0), lambda name: {"site": name})
+    table = vials(
+        table.assign(
+            treatment=table["treatment"].mask(
+                (table["site"] == "B") & (table["treatment"] == "control"), "N0"
+            )
+        )
+    )
+    parted = {"treatment": ["site", "treatment"]}
+    assert "a baseline at another site" in notes(table, baseline="control", **parted)
+    found = figures(table, "difference", baseline=["control", "N0"], **parted)
+    assert list(found.loc[["A / urea", "B / urea"], "Baseline"]) == ["A / control", "B / N0"]
+
+
+def test_a_banded_plot_without_a_chamber_on_its_band_is_left_out():
+    table = vials(pd.concat([trial(position="band").query("plot > 0"), trial(position="between")]))
+    bands = {"band_width": 0.1, "band_spacing": 0.75, "chamber_width": 0.3, "shape": "rectangle"}
+    found = figures(table, "total", control="position=between", **bands).loc["control"]
+    assert (found["Plots"], "a chamber on a band" in found["Note"]) == (4, True)

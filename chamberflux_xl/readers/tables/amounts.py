@@ -49,6 +49,8 @@ def read_n_applied(
         return {}
     found = _amounts(reader, identity, plots, _N, given)
     is_one_number = len(given) == 1 and _number(given[0], "--n-applied")
+    # The rates that the user did not state for a treatment or a plot.
+    implied = {plot[0] for plot in plots if is_one_number or plot not in found}
     for plot in plots:
         if plot[0] in controls and (is_one_number or plot not in found):
             found[plot] = 0.0
@@ -60,7 +62,7 @@ def read_n_applied(
     by_treatment = defaultdict(list)
     for (name, _), rate in found.items():
         by_treatment[name].append(rate)
-    reader.notices += _about_rates(by_treatment)
+    reader.notices += _about_rates(by_treatment, implied)
     rates = {name: np.mean(own) for name, own in by_treatment.items()}
     if baselines and not any(
         rates.get(name, 0) > rates.get(control, 0) for name, control in baselines.items()
@@ -71,7 +73,7 @@ def read_n_applied(
     return found
 
 
-def _about_rates(by_treatment: dict[str, list[float]]) -> list[str]:
+def _about_rates(by_treatment: dict[str, list[float]], implied: set[str]) -> list[str]:
     notices = []
     for name, rates in by_treatment.items():
         # A name such as N120 may state its rate. Smaller numbers only count treatments, and larger ones are years.
@@ -82,7 +84,7 @@ def _about_rates(by_treatment: dict[str, list[float]]) -> list[str]:
             notices.append(
                 f"The plots of {name} got {min(rates):g} to {max(rates):g} kg N/ha, and their mean is used. Check them."
             )
-        elif stated and not np.isclose(stated, rates[0], rtol=0.15).any():
+        elif name in implied and stated and not np.isclose(stated, rates[0], rtol=0.15).any():
             notices.append(
                 f'"{name}" is taken to have got {rates[0]:g} kg N/ha. If its name says otherwise, give its own rate.'
             )

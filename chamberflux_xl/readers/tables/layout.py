@@ -14,9 +14,10 @@ from chamberflux_xl.readers.tables.identity import Identity
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.stacking import SOURCE_HEADER, is_source
 from chamberflux_xl.readers.tables.table import Column, Table, listed
+from chamberflux_xl.study.coverage import ALIKE_LENGTH
 from chamberflux_xl.study.groups import Groups, codes
 from chamberflux_xl.study.samples import GasSeries
-from chamberflux_xl.study.totals import ALIKE_LENGTH, LONG_GAP_DAYS
+from chamberflux_xl.study.totals import LONG_GAP_DAYS
 from chamberflux_xl.study.trial import Plot
 
 BETWEEN_NAMES = " / "
@@ -41,11 +42,16 @@ def treatments_called(reader: Reader, given: str, treatments: list[str]) -> list
     if equals and given not in treatments and reader.table.find(column) in treatment_columns(reader):
         given = value.strip()
     whole = [name for name in treatments if name == given] or [
-        n for n in treatments if spelling(n) == spelling(given)
+        n for n in treatments if plain_name(n) == plain_name(given)
     ]
     return whole or [
-        name for name in treatments if spelling(given) in map(spelling, name.split(BETWEEN_NAMES))
+        name for name in treatments if plain_name(given) in map(plain_name, name.split(BETWEEN_NAMES))
     ]
+
+
+def plain_name(name: str) -> str:
+    """The same for N0 and n 0, and for 120 and 120.0."""
+    return spelling(re.sub(r"(?<=\d)\.0+$", "", name))
 
 
 def read_plots(reader: Reader, identity: Identity, days: Floats | None, gases: list[GasSeries]) -> list[Plot]:
@@ -142,7 +148,7 @@ def _doubtful_dates(table: Table, identity: Identity, days: Floats, plots: list[
             own = np.isin(identity.closures.of_row, np.flatnonzero(days == known[end]))
             notices.append(
                 f"Only one plot has the date {iso(known[end])}, in rows {table.origins.spans(own, 6)}. "
-                "It lengthens the season, so check it."
+                "Check it."
             )
     rows = np.isin(identity.closures.of_row, np.flatnonzero(np.isnan(days)))
     if rows.any():

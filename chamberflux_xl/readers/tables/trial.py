@@ -1,6 +1,6 @@
 """The trial's design: its sites and blocks, and what is compared with what."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.core.inventory import USUAL_REPORT, WARMING_POTENTIALS
@@ -8,9 +8,8 @@ from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.options import word
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.amounts import read_n_applied, read_yields
-from chamberflux_xl.readers.tables.headers import spelling
 from chamberflux_xl.readers.tables.identity import Identity
-from chamberflux_xl.readers.tables.layout import BETWEEN_NAMES, site_columns, treatments_called
+from chamberflux_xl.readers.tables.layout import BETWEEN_NAMES, plain_name, site_columns, treatments_called
 from chamberflux_xl.readers.tables.periods import read_periods
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.table import Column, listed
@@ -34,13 +33,13 @@ def read_trial(reader: Reader, identity: Identity, plots: list[Plot], days: Floa
     )
     if baselines:
         reader.take("block")
-        reader.account["differences"] = (
-            f"within each {listed(pairing)}" if pairing else "not paired, as no block holds two treatments"
-        )
+        reader.account["differences"] = f"within each {listed(pairing)}" if pairing else "not paired"
     if own_blocks := [column for column in pairing if column in blocks]:
         reader.notices += _about_crowded_blocks(_names(identity, plots, pairing), own_blocks)
+    site_names = _names(identity, plots, [column for column in sites if _names(identity, plots, [column])])
+    reader.notices += _about_other_sites(baselines, site_names)
     return Trial(
-        sites=_names(identity, plots, [column for column in sites if _names(identity, plots, [column])]),
+        sites=site_names,
         blocks=_names(identity, plots, pairing),
         baselines=baselines,
         n_applied=n_applied,
@@ -102,22 +101,44 @@ def _baselines(reader: Reader, treatments: list[str]) -> dict[str, str]:
         return {}
     if len(treatments) < 2:
         raise UserError("--baseline needs two treatments or more. Name their column with --treatment.")
-    matches = treatments_called(reader, given, treatments)
-    if not matches:
-        raise Ask(Question("baseline", f'There is no treatment "{given}".', treatments[:12]))
+    matches: dict[str, str] = {}
+    for text in given:
+        if not (called := treatments_called(reader, text, treatments)):
+            raise Ask(Question("baseline", f'There is no treatment "{text}".', treatments[:12]))
+        matches |= dict.fromkeys(called, text)
     found = {}
     for name in (name for name in treatments if name not in matches):
-        partners = [other for other in matches if len(matches) == 1 or _differ_only_in(given, other, name)]
+        partners = [
+            other
+            for other, text in matches.items()
+            if len(matches) == 1 or _differ_only_in(text, other, name)
+        ]
         if len(partners) == 1:
             found[name] = partners[0]
         else:
-            reader.notices.append(f'"{name}" is compared with nothing: it has no one "{given}" of its own.')
-    reader.account["baseline"] = abridged(matches, 6)
+            reader.notices.append(f'"{name}" is compared with nothing: it has no one baseline of its own.')
+    reader.account["baseline"] = abridged(list(matches), 6)
     return found
 
 
 def _differ_only_in(given: str, baseline: str, treatment: str) -> bool:
     pairs = zip(baseline.split(BETWEEN_NAMES), treatment.split(BETWEEN_NAMES), strict=False)
     return all(
-        ours == theirs or spelling(ours) == spelling(given.rpartition("=")[2]) for ours, theirs in pairs
+        ours == theirs or plain_name(ours) == plain_name(given.rpartition("=")[2]) for ours, theirs in pairs
     )
+
+
+def _about_other_sites(baselines: dict[str, str], sites: dict[Plot, str]) -> list[str]:
+    of_treatment = defaultdict(set)
+    for (name, _), site in sites.items():
+        of_treatment[name].add(site)
+    apart = [
+        name
+        for name, baseline in baselines.items()
+        if sites and of_treatment[name].isdisjoint(of_treatment[baseline])
+    ]
+    words = (
+        f"{abridged(apart, 6)} is compared with a baseline at another site. If it has its own, "
+        "give --baseline for that too."
+    )
+    return [words] if apart else []
