@@ -15,12 +15,11 @@ from chamberflux_xl.readers.options import Options, flag, word
 from chamberflux_xl.readers.tables import units
 from chamberflux_xl.readers.tables.conc_units import for_other_gases, per_gas
 from chamberflux_xl.readers.tables.numbers import option_number
-from chamberflux_xl.study.fluxes import KEEP, Settings
+from chamberflux_xl.study.fluxes import KEEP, USUAL_SCHEME, Settings
 from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
 from chamberflux_xl.study.season import Season
 from chamberflux_xl.study.threshold import REPLACEMENTS
 
-_USUAL_SCHEME = "rQR"
 FITTING_OPTIONS = frozenset(
     (
         "scheme cv ambient screen detection_limit sat_pct sat_time ambient_var "
@@ -135,13 +134,13 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
 
 def _scheme_and_method(scheme: str, method: str) -> tuple[str, Method | None]:
     """A name such as LR-CBC or Gold is no scheme. Given as one, it is the method too."""
-    named = method_named(scheme or _USUAL_SCHEME, "scheme")
+    named = method_named(scheme or USUAL_SCHEME, "scheme")
     asked = method_named(method) if method and method.casefold() != AUTO else None
     if named.scheme in SCHEMES and not named.corrected:
         return named.scheme, asked
     require(asked in (None, named), "scheme", f"{named.name} names a method, and so does --method. Keep one.")
     is_primary = named.scheme in SCHEMES and named.scheme not in ("HM", "rHM")
-    return named.scheme if is_primary else _USUAL_SCHEME, named
+    return named.scheme if is_primary else USUAL_SCHEME, named
 
 
 def _measured_cv(series: GasSeries) -> float | None:

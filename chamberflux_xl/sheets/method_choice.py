@@ -50,7 +50,8 @@ def _candidates(report: Report, season: Season) -> None:
         f"RMSE is the typical error, bias included. Of the methods within {100 * (NEARLY_LEAST - 1):.0f} % of the "
         f"least RMSE, the one that is best for a mean of {PLOTS_IN_A_MEAN} plots is taken, and in a near tie the one "
         f"higher up, most of all a line. CBC is the correction for chamber bias. "
-        f"{POOLED} is our own method and has not been published.",
+        f"{POOLED} is our own, unpublished method. It supplies the simulated truth, "
+        "so its bias looks smaller than it may be.",
     )
     methods = list(
         dict.fromkeys(

@@ -70,10 +70,11 @@ def _about_each_method(gases: list[Recommended]) -> list[str]:
         errors = [gas.analysis.errors[method] for gas in own]
         biases = in_a_row([f"{signed(error.bias)} %" for error in errors])
         sizes = in_a_row([f"{error.rmse:.0f} %" for error in errors])
+        bias = "" if method.scheme == POOLED else f"bias of {biases} and "
         chosen = ", as chosen by the authors," if is_overruled else ""
         sentences.append(
             f"Fluxes of {_names(own)} were calculated{chosen} by {_title(method)}, "
-            f"with an expected bias of {biases} and RMSE of {sizes} in a total."
+            f"with an expected {bias}RMSE of {sizes} in a total."
         )
     return sentences
 

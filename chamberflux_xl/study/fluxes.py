@@ -21,6 +21,7 @@ from chamberflux_xl.study.findings import Findings, inspect_samples, inspect_ser
 from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
 
 OWN_CHOICE = "your choice of"
+USUAL_SCHEME = "rQR"
 # A flux under the threshold stays as it was calculated.
 KEEP = "keep"
 

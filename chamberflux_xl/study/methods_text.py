@@ -4,9 +4,10 @@ from collections import defaultdict
 
 from chamberflux_xl import __version__
 from chamberflux_xl.core.recommendation.methods import GOLD
+from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.study.calibration_text import about_calibration, about_precision
 from chamberflux_xl.study.choice_text import about_choice
-from chamberflux_xl.study.fluxes import GasFluxes
+from chamberflux_xl.study.fluxes import USUAL_SCHEME, GasFluxes
 from chamberflux_xl.study.gold_text import about_gold, about_hmr, screening_tests
 from chamberflux_xl.study.recommended import Recommended
 from chamberflux_xl.study.recommended_text import gas_name
@@ -37,10 +38,8 @@ def methods_paragraph(season: Season) -> str:
             "samples, got the slope between the two."
         )
     sentences += about_choice(season.recommended)
-    if any(gas.method.scheme == GOLD for gas in season.recommended):
-        sentences.append(
-            about_gold([gas.result for gas in season.recommended if gas.method.scheme == GOLD], season)
-        )
+    if golden := [gas for gas in season.recommended if gas.method.scheme == GOLD]:
+        sentences.append(_about_golden(golden, season))
     elif any(gas.method.scheme in ("HMR", "KappaMax") for gas in season.recommended):
         sentences += about_hmr(season.results, season)
     sentences += _about_threshold(season.recommended) + _about_exceptions(season.results)
@@ -50,6 +49,18 @@ def methods_paragraph(season: Season) -> str:
             "controls, taken from the same site and treatment where these had their own."
         )
     return " ".join(sentences + about_totals(season))
+
+
+def _about_golden(gases: list[Recommended], season: Season) -> str:
+    """The gold standard that the analysis chose is the usual one, whatever the column flux has."""
+    settings = gases[0].result.settings
+    if all(
+        (settings.scheme, settings.screen)
+        == (gas.analysis.fits.rules.primary, gas.analysis.fits.rules.screen)
+        for gas in gases
+    ):
+        return about_gold([gas.result for gas in gases], season)
+    return f"In the gold standard, the primary scheme was {SCHEMES[USUAL_SCHEME].title} ({USUAL_SCHEME})."
 
 
 def _about_conversion(air: Air, per_vial: bool) -> str:

@@ -14,7 +14,7 @@ from chamberflux_xl.core.recommendation.shapes import TYPICAL_E1
 from chamberflux_xl.core.recommendation.simulation import Sums
 from chamberflux_xl.core.schemes.curves import MODEL_NAMES
 from chamberflux_xl.study.bands import whole_plot
-from chamberflux_xl.study.fluxes import GasFluxes, Settings
+from chamberflux_xl.study.fluxes import USUAL_SCHEME, GasFluxes, Settings
 from chamberflux_xl.study.groups import Groups, codes, median
 from chamberflux_xl.study.samples import Bands, Samples
 from chamberflux_xl.study.threshold import apply_threshold
@@ -89,7 +89,7 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
         closures = _closures(samples, result, members, e1)
     asked = settings.method if has_soil or not settings.method else Method(settings.method.scheme)
     sums = _sums(samples, members, closures)
-    analysis = recommend(closures, noise, _rules(settings, closures), sums, has_soil, asked)
+    analysis = recommend(closures, noise, _rules(settings, result.choices, closures), sums, has_soil, asked)
 
     method = asked or analysis.best
     flux, names = _by_method(analysis, method)
@@ -110,11 +110,15 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
     return Recommended(result, members, analysis, method, has_soil, is_uptake, int(borrowed.sum()), replaced)
 
 
-def _rules(settings: Settings, closures: Closures) -> Rules:
+def _rules(settings: Settings, choices: np.ndarray, closures: Closures) -> Rules:
     least_times = 4 if np.mean(closures.distinct_times > 3) >= 0.5 else 3
-    has_limit = bool(settings.detection_limit or (settings.cv_pct and settings.scheme in ("HMR", "KappaMax")))
-    noise = settings.ambient, settings.cv_pct
-    return Rules(settings.scheme, settings.screen, *noise, settings.limits, least_times, has_limit)
+    asked = {method.scheme for method in (settings.method, *choices) if method}
+    has_limit = bool(
+        settings.detection_limit or (settings.cv_pct and settings.scheme in asked & {"KappaMax"})
+    )
+    # Unless the user asks for it, the gold standard is the usual one, so that their scheme leaves the choice alone.
+    gold = (settings.scheme, settings.screen) if GOLD in asked else (USUAL_SCHEME, "VBF")
+    return Rules(*gold, settings.ambient, settings.cv_pct, settings.limits, least_times, has_limit)
 
 
 def _by_method(analysis: Recommendation, method: Method) -> tuple[Floats, np.ndarray]:

@@ -17,6 +17,8 @@ AS_GIVEN = "as given"
 _SURE, _LEAST_DIFFERENCE, _AGREEING = 2.2, 0.02, (0.6, 1.5)
 # Totals of so many times the linear ones rest mostly on the shape that is assumed.
 _FAR_BEYOND_LR = 1.6
+# An RMSE, in %.
+_VERY_UNSURE = 30.0
 # The user is told if their own method is expected to err so many times as much as the best.
 _MUCH_WORSE = 1.25
 
@@ -50,9 +52,8 @@ def curvature_verdict(gas: Recommended, has_real_units: bool) -> Verdict:
     if gas.has_soil and found.value < min(_AGREEING[0] * by_soil, by_soil - margin):
         return Verdict(
             f"{series} are straighter than the soil data predict (a curvature of {sizes}). That points to wrong soil "
-            "data: the soil acts wetter or denser than recorded. Check their units, "
-            "and whether the water content is by "
-            "volume. corrected_flux is probably too high.",
+            "data: a soil wetter or denser than recorded, or one whose top is much looser than the rest. "
+            "Check their units, and whether the water content is by volume.",
             True,
         )
     if gas.has_soil and found.value > max(_AGREEING[1] * by_soil, by_soil + margin):
@@ -107,7 +108,9 @@ def headline(gas: Recommended) -> str:
     error = gas.analysis.errors[gas.method]
     remarks = ["our own method"] * (gas.method.scheme == POOLED) + ["your choice"] * gas.is_overruled
     label = f"{gas.method.name} ({', '.join(remarks)})" if remarks else gas.method.name
-    return f"{label}: expected bias {signed(error.bias)} % and RMSE {error.rmse:.0f} % in a total"
+    # The simulation takes its truth from our method, and so cannot show that method's bias.
+    bias = "" if gas.method.scheme == POOLED else f"bias {signed(error.bias)} % and "
+    return f"{label}: expected {bias}RMSE {error.rmse:.0f} % in a total"
 
 
 def notices(gas: Recommended, samples: Samples) -> list[str]:
@@ -134,6 +137,10 @@ def notices(gas: Recommended, samples: Samples) -> list[str]:
         found.append(
             f"The series of {name} level off so much that the true fluxes may be {guessed / linear:.1f} times the "
             "linear ones. No method is sure then. Taller chambers or shorter closures would help."
+        )
+    elif (rmse := analysis.errors[analysis.best].rmse) > _VERY_UNSURE:
+        found.append(
+            f"By any method, a total of {name} is expected to err by {rmse:.0f} % or more. Mind the intervals."
         )
     return found + _about_choices(gas)
 

@@ -189,6 +189,10 @@ def test_a_scheme_alone_does_not_overrule_and_says_so():
     found = cf.fluxes(EXAMPLE, cv=2, scheme="HMR", gas="N2O")
     assert set(found["recommended_method"].dropna()) - {""} == {"LR-CBC"}
     assert "give --method HMR" in notes(found)
+    usual, other = (
+        cf.method_choice(EXAMPLE, cv=2, **more) for more in ({}, {"scheme": "HMR", "screen": "MDF"})
+    )
+    pd.testing.assert_frame_equal(usual, other)
 
 
 def test_a_scheme_chosen_for_one_closure_is_corrected_like_the_rest():

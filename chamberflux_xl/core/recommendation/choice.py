@@ -31,7 +31,7 @@ _SMALL_BIAS = 2.5
 # LR-CBC also stays while its bias is under this share of the standard error with which curvature tells it.
 _TELLING = 0.7
 # Pooled needs a curvature that gives its correction within this standard error, in %.
-_LARGEST_SE = 15.0
+_LARGEST_SE = 20.0
 # Among more closures than this, the real vials' noise has averaged out.
 _MOST_CHECKED = 5000
 

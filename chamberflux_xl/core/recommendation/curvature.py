@@ -18,7 +18,8 @@ CLEAR = 3.0
 # Beyond so many standard deviations, a closure's curvature counts less: it may have a bad vial.
 OUTLYING = 2.5
 # Layers in a soil change a series' curvature by about this share, at the same loss of flux. So do uneven leaks.
-_LAYERS, _UNEVEN_LEAKS, _LEAST_LEEWAY = 0.3, 0.12, 0.004
+_LAYERS, _UNEVEN_LEAKS, _LEAST_LEEWAY = 0.25, 0.12, 0.004
+_LOOSE_TOP = 0.55
 # How far closures differ in curvature until they show it: a share of it, and a little more.
 USUAL_SCATTER, _LEAST_SCATTER = 0.35, 0.01
 _SCATTER_FACTORS = np.exp(np.linspace(-2.4, 2.4, 13))
@@ -52,11 +53,20 @@ class Trait:
         return (_LAYERS * by_soil) ** 2 + (_UNEVEN_LEAKS * (self.predicted - by_soil)) ** 2 + _LEAST_LEEWAY**2
 
     @property
+    def _leeway_of_curvature(self) -> Floats:
+        """A loose top fills up fast and leaves the series straighter than its loss suggests, but never straight."""
+        by_soil = self.predicted[:1, :, :1]
+        straighter = _LOOSE_TOP**2 * by_soil * np.minimum(max(self.value, self.se), by_soil)
+        return self._leeway + np.where(self.value < self.predicted, straighter, 0)
+
+    @property
     def likelihood(self) -> Floats:
-        variance = self._leeway + self.se**2
         # No shape steepens, so such series are nearest to straight ones.
-        squares = (max(self.value, 0.0) - self.predicted) ** 2 / variance
-        return np.exp(-0.5 * (squares - squares.min())) / np.sqrt(variance) + np.finfo(float).eps
+        squares = (max(self.value, 0.0) - self.predicted) ** 2 / (self._leeway_of_curvature + self.se**2)
+        return (
+            np.exp(-0.5 * (squares - squares.min())) / np.sqrt(self._leeway + self.se**2)
+            + np.finfo(float).eps
+        )
 
     @property
     def allows(self) -> Floats:
@@ -67,7 +77,11 @@ class Trait:
     @property
     def misfit(self) -> Floats:
         """What each shape leaves unexplained, less the share that is noise."""
-        return (self.value - self.predicted) * self._leeway / (self._leeway + self.se**2)
+        return (
+            (self.value - self.predicted)
+            * self._leeway_of_curvature
+            / (self._leeway_of_curvature + self.se**2)
+        )
 
 
 @dataclass(frozen=True)
