@@ -98,7 +98,7 @@ def _figures(report: Report, figures: list[Figure]) -> None:
     rows = []
     for figure in figures:
         own = figure.estimate
-        numbers = own.value, own.lo95, own.hi95, own.se
+        numbers = _cells([own.value, own.lo95, own.hi95, own.se])
         rows.append(
             [
                 *_names(figure),
@@ -106,7 +106,7 @@ def _figures(report: Report, figures: list[Figure]) -> None:
                 typeset(figure.unit),
                 figure.days,
                 own.n,
-                *[own.p] * bool(figure.baseline),
+                *_cells([own.p]) * bool(figure.baseline),
             ]
         )
     table, page = report.table(columns, rows), report.page
@@ -163,9 +163,14 @@ def _row_of(figure: Figure) -> tuple[str, ...]:
     return figure.quantity, figure.gas, figure.period, figure.treatment
 
 
+def _cells(numbers: list[float]) -> list[float | str]:
+    """A formula would read a blank as 0."""
+    return ["n/a" if math.isnan(number) else number for number in numbers]
+
+
 def _names(figure: Figure) -> tuple[str, str, str]:
     return figure.gas, figure.period or SEASON, figure.treatment
 
 
 def _rows(figures: list[Figure], numbers: list[list[float]]) -> list[list[Any]]:
-    return [[*_names(figure), *own] for figure, own in zip(figures, numbers, strict=True)]
+    return [[*_names(figure), *_cells(own)] for figure, own in zip(figures, numbers, strict=True)]

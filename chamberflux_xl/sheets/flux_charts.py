@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 from openpyxl import Workbook
+from openpyxl.worksheet.pagebreak import Break
 
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.charts import Axis, Trace, bars, scatter
@@ -33,6 +34,9 @@ def add_charts(book: Workbook, name: str, season: Season, origin: str, day_zero:
         if any(totals.in_mean.values())
     }
     places = [report.chart_places(2, _CHART_ROWS) for _ in results]
+    # A printed page holds two rows of charts.
+    for left, _ in [*of_totals.values(), *places][1::2]:
+        report.page.sheet.row_breaks.append(Break(left.bottom + 1))
     for gas, (left, right) in of_totals.items():
         _totals(report, left, published[gas])
         _cumulative(report, right, published[gas], day_zero)
@@ -64,7 +68,8 @@ def _totals(report: Report, place: Cells, totals: Totals) -> None:
     ends = [
         mean.value + side * np.nan_to_num(mean.half_interval) for mean in means.values() for side in (-1, 1)
     ]
-    title = f"{totals.gas} totals, with 95 % intervals{_shown(totals)}"
+    intervals = ", with 95 % intervals" if any(mean.n > 1 for mean in means.values()) else ""
+    title = f"{totals.gas} totals{intervals}{_shown(totals)}"
     y = Axis(f"Total, {unit}", "General", *_span(ends))
     bars(
         report.page,

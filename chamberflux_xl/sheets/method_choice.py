@@ -12,7 +12,13 @@ from chamberflux_xl.sheets.page import Column, Page
 from chamberflux_xl.sheets.report import Report
 from chamberflux_xl.study.fewer_vials import compare_with_three
 from chamberflux_xl.study.recommended import CLOSURES_A_TOTAL, Recommended
-from chamberflux_xl.study.recommended_text import curvature_verdict, gas_name, headline, precision_words
+from chamberflux_xl.study.recommended_text import (
+    curvature_verdict,
+    gas_name,
+    headline,
+    notices,
+    precision_words,
+)
 from chamberflux_xl.study.season import Season
 
 _SIGNED = "+0.0;-0.0;0.0"
@@ -21,14 +27,17 @@ _SIGNED = "+0.0;-0.0;0.0"
 def add_method_choice(book: Workbook, name: str, season: Season, origin: str) -> None:
     report = Report(Page(book, name, "Why this method", (24, *[16] * 7, 13, 13)), 4)
     report.page.put(2, 1, origin, style.NOTE)
-    verdicts = [curvature_verdict(gas, not season.samples.own_units) for gas in season.recommended]
-    for gas, verdict in zip(season.recommended, verdicts, strict=True):
-        report.page.paragraph(
-            report.row,
-            f"{_name(gas)}. {headline(gas)}.",
-            style.DOUBTFUL_ANSWER if verdict.is_doubt else style.ANSWER,
-        )
-        report.page.paragraph(report.row + 1, f"{verdict.words} The vials have {precision_words(gas)}.")
+    for gas in season.recommended:
+        verdict, doubts = curvature_verdict(gas, not season.samples.own_units), notices(gas, season.samples)
+        # A doubtful verdict is the first of the doubts.
+        words = [
+            *([] if verdict.is_doubt else [verdict.words]),
+            *doubts,
+            f"The vials have {precision_words(gas)}.",
+        ]
+        look = style.DOUBTFUL_ANSWER if doubts else style.ANSWER
+        report.page.paragraph(report.row, f"{_name(gas)}. {headline(gas)}.", look)
+        report.page.paragraph(report.row + 1, " ".join(words))
         report.row += 2
     report.row += 1
     _candidates(report, season)
@@ -49,7 +58,7 @@ def _candidates(report: Report, season: Season) -> None:
         f"{summed} was simulated with your times, chambers, precision, fluxes, soils and curvature. "
         f"RMSE is the typical error, bias included. Of the methods within {100 * (NEARLY_LEAST - 1):.0f} % of the "
         f"least RMSE, the one that is best for a mean of {PLOTS_IN_A_MEAN} plots is taken, and in a near tie the one "
-        f"higher up, most of all a line. CBC is the correction for chamber bias. "
+        f"higher up. A line with a small bias is kept. CBC is the correction for chamber bias. "
         f"{POOLED} is our own, unpublished method. It supplies the simulated truth, "
         "so its bias looks smaller than it may be.",
     )

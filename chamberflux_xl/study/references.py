@@ -30,7 +30,10 @@ _WORKS = {
     "Venterea et al. 2009": "Soil Science Society of America Journal 73: 1087–1093.",
     "Venterea et al. 2020": "Journal of Environmental Quality 49: 1141–1155.",
     "Wagner et al. 1997": "Agronomy Journal 89: 279–284.",
-    "Way et al. 2011": "Applied Engineering in Agriculture 27: 337–347.",
+    "Way et al. 2011": (
+        "Calculation of effective gas flux from soil following band "
+        "application of manure or fertilizer. ASABE."
+    ),
 }
 
 

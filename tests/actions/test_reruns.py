@@ -318,3 +318,14 @@ def test_a_calibration_of_an_earlier_run_does_not_pass_for_this_ones(host):
     assert {host.book[name]["A4"].value for name in ("Calibration", "Vials")} == {
         "This run used no peak areas."
     }
+
+
+def test_a_formula_on_an_emission_never_reads_another_figure_or_a_blank(host):
+    host.book.create_sheet("Mine")["A1"] = "=Emissions!D8"
+    assert host.book["Emissions"]["D8"].value == pytest.approx(16.5 * 240e-5)
+    host.run(SEASON | {(THIRD, "P1"): 31, (THIRD, "P3"): 1, (FIRST, "P2"): 12})
+    assert host.book["Emissions"]["D8"].value == pytest.approx(42 * 240e-5)
+    assert host.book["Emissions"]["E8"].value == "n/a"
+    message = host.run({(FIRST, "P0"): 1, (SECOND, "P0"): 1} | SEASON)
+    assert '"Emissions" still holds an earlier run' in message
+    assert host.book["Emissions 2"]["C8"].value == "none"

@@ -30,6 +30,8 @@ _LEAST_GAIN, _LEAST_POINTS = 0.1, 0.25
 _SMALL_BIAS = 2.5
 # LR-CBC also stays while its bias is under this share of the standard error with which curvature tells it.
 _TELLING = 0.7
+# Series that show no curvature keep their plain line, unless it is expected to lose this much all the same, in %.
+_BIAS_IF_STRAIGHT = 5.0
 # Pooled needs a curvature that gives its correction within this standard error, in %.
 _LARGEST_SE = 20.0
 # Among more closures than this, the real vials' noise has averaged out.
@@ -95,7 +97,10 @@ def recommend(
             errors[method] = _worse(
                 errors[method], error_of_totals(fits.flux(method), guess.flux, sd, sums), simulated[ours]
             )
-    return Recommendation(_best(candidates, errors, unsure), errors, noise, main, pooled.of_plot, guess, fits)
+    best, line = _best(candidates, errors, unsure), Method("LR")
+    if best.scheme != "LR" and main and main.value < main.se and abs(errors[line].bias) < _BIAS_IF_STRAIGHT:
+        best = line
+    return Recommendation(best, errors, noise, main, pooled.of_plot, guess, fits)
 
 
 def _worse(simulated: Error, seen: Error, of_guess: Error) -> Error:
