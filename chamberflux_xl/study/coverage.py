@@ -62,7 +62,7 @@ class Coverage:
     def gaps(self, plot: Plot, days: list[float]) -> int:
         """The rounds between those days in which its peers were sampled, and it has no flux."""
         own = {self._rounds[self._site[plot]].of_day[day] for day in days}
-        return sum(min(own) < each < max(own) and each not in own for each in self._of(plot).sampled)
+        return len(self._of(plot).sampled.intersection(range(min(own), max(own))) - own)
 
     def is_whole(self, plot: Plot, period: Period | None) -> bool:
         """Whether a plot with a total reaches as far as its peers do, in the season or in a named period."""

@@ -181,14 +181,9 @@ def _comparisons(totals: Totals, trial: Trial) -> Iterator[Figure]:
         figure = Figure(
             DIFFERENCE, totals.gas, totals.period, name, Estimate(0), totals.unit, baseline=baseline
         )
+        count = len(own) + len(others)
         own, others = _partners(own, others, trial)
-        figure = _compared(
-            figure,
-            own,
-            others,
-            trial,
-            len(totals.in_mean.get(name, [])) + len(totals.in_mean.get(baseline, [])),
-        )
+        figure = _compared(figure, own, others, trial, count)
         yield figure
         if model and figure.estimate.n and (len(number) > 2 or figure.how == UNPAIRED):
             how = "treatment + block" if trial.blocks else "one-way"

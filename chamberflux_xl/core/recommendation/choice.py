@@ -87,16 +87,13 @@ def recommend(
     if unsure <= _LARGEST_SE:
         candidates.append(ours)
     shown = list(dict.fromkeys(filter(None, [*candidates, asked])))
-    simulated = expected_errors(
-        fits, noise, pooled, likely, guess.flux, sums, list(dict.fromkeys([*shown, ours]))
-    )
+    simulated = expected_errors(fits, noise, pooled, likely, guess.flux, sums, [*shown, ours])
     errors = {method: simulated[method] for method in shown}
     if len(closures) <= _MOST_CHECKED:
         sd = closures.noise(closures.line_weights, noise.cv)
         for method in (method for method in shown if method != ours):
-            errors[method] = _worse(
-                errors[method], error_of_totals(fits.flux(method), guess.flux, sd, sums), simulated[ours]
-            )
+            seen = error_of_totals(fits.flux(method), guess.flux, sd, sums)
+            errors[method] = _worse(errors[method], seen, simulated[ours])
     best, line = _best(candidates, errors, unsure), Method("LR")
     if best.scheme != "LR" and main and main.value < main.se and abs(errors[line].bias) < _BIAS_IF_STRAIGHT:
         best = line

@@ -57,7 +57,8 @@ def expected_errors(
     rivals = Fits(replace(closures, concs=concs), fits.rules, fits.cv)
     sd = closures.noise(closures.line_weights, noise.cv)
     fluxes = {
-        m: pool.guess(rivals.closures, noise).flux if m.scheme == POOLED else rivals.flux(m) for m in methods
+        m: pool.guess(rivals.closures, noise).flux if m.scheme == POOLED else rivals.flux(m)
+        for m in dict.fromkeys(methods)
     }
     return {method: error_of_totals(flux, true, sd, trials) for method, flux in fluxes.items()}
 
