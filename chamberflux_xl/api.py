@@ -21,7 +21,7 @@ from chamberflux_xl.readers.tables.assembly import read_tables
 from chamberflux_xl.readers.tables.documents import Document, open_documents
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.run import Run, run_reading
-from chamberflux_xl.study.by_scheme import RECOMMENDED_NAME, figures_by_method
+from chamberflux_xl.study.by_scheme import figures_by_method
 from chamberflux_xl.study.emissions import figure_columns
 from chamberflux_xl.study.totals import totals_columns
 from chamberflux_xl.study.vials import vial_columns
@@ -53,8 +53,7 @@ def emissions(table: Tables, **options: Any) -> pd.DataFrame:
     run = run_reading(_read(table, options))
     _warn(run.notices)
     _require_totals(run)
-    # Of the recommended flux there is more than the others have.
-    by_method = figures_by_method(run.season) | {RECOMMENDED_NAME: run.season.figures}
+    by_method = figures_by_method(run.season)
     frames = [pd.DataFrame({"Method": name, **figure_columns(own)}) for name, own in by_method.items()]
     return _with_notes(pd.concat(frames, ignore_index=True), run)
 

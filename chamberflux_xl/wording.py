@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+# Joins the parts of a name, such as a site and a plot.
+BETWEEN_NAMES = " / "
+
 
 def abridged(texts: Sequence[str], most: int) -> str:
     """Such as "a, b, ..."."""

@@ -16,7 +16,7 @@ from chamberflux_xl.sheets.flux_words import typeset
 from chamberflux_xl.sheets.page import Cells, Column, Page, digits_for
 from chamberflux_xl.sheets.report import Report
 from chamberflux_xl.study import emissions
-from chamberflux_xl.study.by_scheme import figures_by_method
+from chamberflux_xl.study.by_scheme import BY_METHOD, figures_by_method
 from chamberflux_xl.study.emissions import Figure
 from chamberflux_xl.study.season import Season
 from chamberflux_xl.study.trial import SEASON
@@ -143,7 +143,8 @@ def _by_method(report: Report, by_method: dict[str, list[Figure]]) -> None:
     for at, column in enumerate(columns):
         # A long name needs a second line.
         columns[at] = replace(column, header=column.header.replace("Max-", "Max\n-").replace(" (", "\n("))
-    for quantity, found in groupby(by_method[methods[0]], lambda figure: figure.quantity):
+    compared = [figure for figure in by_method[methods[0]] if figure.quantity in BY_METHOD]
+    for quantity, found in groupby(compared, lambda figure: figure.quantity):
         figures = list(found)
         rows = [[known[name].get(_row_of(figure), Estimate(0)) for name in methods] for figure in figures]
         heading = f"{_SECTIONS[quantity][0]}, by each method"

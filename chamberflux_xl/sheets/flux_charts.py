@@ -1,6 +1,6 @@
 """Charts of a season: totals, flux over time, and scheme against scheme. Their numbers are below them."""
 
-from collections.abc import Iterator, Mapping, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from itertools import product
 
 import numpy as np
@@ -65,12 +65,9 @@ def _totals(report: Report, place: Cells, totals: Totals) -> None:
     digits = digits_for(np.nanmax([0, *(abs(mean.value) for mean in means.values())]), 4)
     columns = [Column("Treatment"), Column("Mean", digits), Column("95 %, ±", digits)]
     table = report.table(columns, [[name, mean.value, mean.half_interval] for name, mean in means.items()])
-    ends = [
-        mean.value + side * np.nan_to_num(mean.half_interval) for mean in means.values() for side in (-1, 1)
-    ]
     intervals = ", with 95 % intervals" if any(mean.n > 1 for mean in means.values()) else ""
     title = f"{totals.gas} totals{intervals}{_shown(totals)}"
-    y = Axis(f"Total, {unit}", "General", *_span(ends))
+    y = Axis(f"Total, {unit}", "General", *_span((mean.value, mean.half_interval) for mean in means.values()))
     bars(
         report.page,
         place,
@@ -82,9 +79,10 @@ def _totals(report: Report, place: Cells, totals: Totals) -> None:
     )
 
 
-def _span(values: list[float]) -> tuple[float | None, float | None]:
-    """Round ends that take in 0 and all values. A chart's own would cut off its error bars."""
-    low, high = float(np.nanmin([0, *values])), float(np.nanmax([0, *values]))
+def _span(values: Iterable[tuple[float, float]]) -> tuple[float | None, float | None]:
+    """Round ends that take in 0, and each value with its error bar. A chart's own would cut the bars off."""
+    ends = [0, *(value + side * np.nan_to_num(error) for value, error in values for side in (-1, 1))]
+    low, high = float(np.nanmin(ends)), float(np.nanmax(ends))
     if low == high:
         return None, None
     power = 10.0 ** np.floor(np.log10((high - low) / 4))
@@ -155,9 +153,8 @@ def _over_time(report: Report, place: Cells, totals: Totals, digits: str, day_ze
         Trace(name, own.column(1), own.column(3), colour, marker=marker, size=5, errors=own.column(4))
         for name, own, marker, colour in _parts(totals, table, totals.course)
     ]
-    means = [mean for days in totals.course.values() for mean in days.values()]
-    ends = [mean.value + side * np.nan_to_num(mean.se) for mean in means for side in (-1, 1)]
-    y = Axis(f"Flux, {typeset(totals.flux_unit)}", "General", *_span(ends))
+    span = _span((mean.value, mean.se) for days in totals.course.values() for mean in days.values())
+    y = Axis(f"Flux, {typeset(totals.flux_unit)}", "General", *span)
     title = f"{totals.gas} flux over time, mean ± SE{_shown(totals)}"
     scatter(report.page, place, title, _dates(totals, day_zero), y, traces)
 

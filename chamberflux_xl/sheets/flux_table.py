@@ -17,11 +17,11 @@ from chamberflux_xl.sheets.stable_table import KEY, KEY_COLUMN, Content, Row, St
 from chamberflux_xl.sheets.target import Target
 from chamberflux_xl.study.samples import Labels
 from chamberflux_xl.study.season import RESULT_COLUMNS, Season, header_of
+from chamberflux_xl.wording import BETWEEN_NAMES
 
 _HEADER_ROW = 4
 _DIGITS = {"n": "0", "r2": "0.000", "E2": "0.00", "TFU": "0.0"}
 _LOOKS = {"recommended_flux": style.RESULT, "recommended_plot_flux": style.RESULT, "flags": style.WARNING}
-_BETWEEN_NAMES = " / "
 # In the year 9000. A larger number in a cell is no date.
 _LAST_DAY = 2_600_000
 
@@ -112,8 +112,8 @@ def _keys(season: Season, date: str) -> list[str]:
     days = columns.get(date, columns["id"]) if date else [""] * len(columns["id"])
     keys = []
     for gas, day, name in zip(columns["gas"], days, columns["id"], strict=True):
-        others = [part for part in name.split(_BETWEEN_NAMES) if part != day]
-        keys.append(_BETWEEN_NAMES.join(filter(None, [gas, day, *others])))
+        others = [part for part in name.split(BETWEEN_NAMES) if part != day]
+        keys.append(BETWEEN_NAMES.join(filter(None, [gas, day, *others])))
     # MATCH does not mind letter case.
     twins = _repeated(key.casefold() for key in keys)
     return [
@@ -139,7 +139,7 @@ def _identities(
         names = [row[header] for header in shared]
         if date in shared and isinstance(row[date], float) and 0 < row[date] < _LAST_DAY:
             names[shared.index(date)] = iso(row[date] + day_zero)
-        others = [part for part in str(row["id"]).split(_BETWEEN_NAMES) if part and part not in names]
+        others = [part for part in str(row["id"]).split(BETWEEN_NAMES) if part and part not in names]
         return row.get("gas"), tuple(names), tuple(others)
 
     plain = [[identity(row) for row in rows] for rows in (earlier, new)]

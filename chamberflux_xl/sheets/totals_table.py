@@ -11,6 +11,7 @@ from chamberflux_xl.sheets.page import Column
 from chamberflux_xl.sheets.stable_table import KEY, KEY_COLUMN, Content, Row, StableTable
 from chamberflux_xl.sheets.target import Target
 from chamberflux_xl.study.totals import TOTALS_HEADERS, Totals, totals_columns
+from chamberflux_xl.wording import BETWEEN_NAMES
 
 _HEADER_ROW, _COUNT_COLUMN = 6, 7
 _NAMES, _COUNT = (*TOTALS_HEADERS[:4], "Period"), TOTALS_HEADERS[_COUNT_COLUMN - 1]
@@ -35,7 +36,7 @@ def add_totals(
     values["Unit"] = [typeset(unit) for unit in values["Unit"]]
     names = zip(*(values[header] for header in _NAMES if header in values), strict=True)
     # The season's own rows keep their keys when periods are named.
-    values[KEY] = [" / ".join([*own[:4], *filter(None, own[4:])]) for own in names]
+    values[KEY] = [BETWEEN_NAMES.join([*own[:4], *filter(None, own[4:])]) for own in names]
 
     def width(header: str) -> int:
         if header not in _WIDTHS:

@@ -7,22 +7,22 @@ from chamberflux_xl.study.emissions import DIFFERENCE, FACTOR, TOTAL, Figure, fi
 from chamberflux_xl.study.season import Season
 from chamberflux_xl.study.totals import Totals
 
-RECOMMENDED_NAME = "Recommended"
+# The quantities that are given by every method.
+BY_METHOD = (TOTAL, DIFFERENCE, FACTOR)
 
 
 def figures_by_method(season: Season) -> dict[str, list[Figure]]:
-    """Each is of the plots and dates that the recommended figure has."""
-    found = {RECOMMENDED_NAME: season.figures}
+    """The recommended come first, and whole. The others are of the plots and dates that those have."""
+    found = {"Recommended": season.figures}
     gases = {gas.result.series.gas: gas for gas in season.recommended}
     for totals in to_publish(season.totals):
         gas = gases[totals.gas]
         bands = season.samples.bands if totals.measure == "recommended_plot_flux" else None
         for method in gas.analysis.errors:
             summed = _summed(totals, gas.for_totals(gas.analysis.flux(method), bands))
-            found.setdefault(method.name, []).extend(figures([summed], season.samples.trial))
-    return {
-        name: [f for f in own if f.quantity in (TOTAL, DIFFERENCE, FACTOR)] for name, own in found.items()
-    }
+            own = figures([summed], season.samples.trial)
+            found.setdefault(method.name, []).extend(figure for figure in own if figure.quantity in BY_METHOD)
+    return found
 
 
 def _summed(totals: Totals, fluxes: Floats) -> Totals:

@@ -182,8 +182,8 @@ def _comparisons(totals: Totals, trial: Trial) -> Iterator[Figure]:
             DIFFERENCE, totals.gas, totals.period, name, Estimate(0), totals.unit, baseline=baseline
         )
         count = len(own) + len(others)
-        own, others = _partners(own, others, trial)
-        figure = _compared(figure, own, others, trial, count)
+        own, others, blocks = _partners(own, others, trial)
+        figure = _compared(figure, own, others, trial, count, blocks)
         yield figure
         if model and figure.estimate.n and (len(number) > 2 or figure.how == UNPAIRED):
             how = "treatment + block" if trial.blocks else "one-way"
@@ -205,13 +205,13 @@ def _model(plots: list[PlotTotal], treatments: list[int], trial: Trial) -> Block
 
 def _partners(
     own: list[PlotTotal], others: list[PlotTotal], trial: Trial
-) -> tuple[list[PlotTotal], list[PlotTotal]]:
-    """The plots of the blocks that both have. All plots, if those would be too few for a test."""
+) -> tuple[list[PlotTotal], list[PlotTotal], int]:
+    """The plots of the blocks that both have, and how many blocks. All plots and 0, if too few are left for a test."""
     shared = _shared(own, others, trial.blocks)
     first, second = (
         [plot for plot in side if trial.blocks.get(plot.key) in shared] for side in (own, others)
     )
-    return (first, second) if len(first) + len(second) > len(shared) + 1 else (own, others)
+    return (first, second, len(shared)) if len(first) + len(second) > len(shared) + 1 else (own, others, 0)
 
 
 def _shared(own: list[PlotTotal], others: list[PlotTotal], places: Mapping[Plot, str]) -> set[str]:
@@ -220,18 +220,17 @@ def _shared(own: list[PlotTotal], others: list[PlotTotal], places: Mapping[Plot,
 
 
 def _compared(
-    figure: Figure, own: list[PlotTotal], others: list[PlotTotal], trial: Trial, plots: int
+    figure: Figure, own: list[PlotTotal], others: list[PlotTotal], trial: Trial, plots: int, blocks: int
 ) -> Figure:
-    """`plots` counts those of both treatments, with or without a partner."""
+    """`plots` counts those of both treatments, with or without a partner, and `blocks` those that they share."""
     if not own or not others:
         return replace(figure, note=f"no totals of {figure.baseline if own else figure.treatment}")
     ends, other_ends = (np.mean([(plot.first, plot.last) for plot in side], axis=0) for side in (own, others))
     if not _are_alike(ends, other_ends):
         return replace(figure, note="not compared: the two cover different periods. Name one that both cover")
-    shared = _shared(own, others, trial.blocks)
-    if shared and sum(trial.blocks[plot.key] in shared for plot in (*own, *others)) > len(shared) + 1:
+    if blocks:
         estimate = _model([*own, *others], [1] * len(own) + [0] * len(others), trial).difference(1, 0)
-        how = PAIRED if estimate.n == 2 * len(shared) else WITHIN_BLOCKS
+        how = PAIRED if estimate.n == 2 * blocks else WITHIN_BLOCKS
     else:
         estimate, how = welch(*([plot.total.value for plot in side] for side in (own, others))), UNPAIRED
     remarks = {

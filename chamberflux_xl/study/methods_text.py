@@ -13,10 +13,9 @@ from chamberflux_xl.study.recommended import Recommended
 from chamberflux_xl.study.recommended_text import gas_name
 from chamberflux_xl.study.samples import Air
 from chamberflux_xl.study.season import Season
+from chamberflux_xl.study.threshold import REPLACEMENTS
 from chamberflux_xl.study.totals_text import about_totals
 from chamberflux_xl.wording import in_a_row
-
-_FATES = {"zero": "set to zero", "MDF": "set to the minimum detectable flux", "omit": "left out"}
 
 
 def methods_paragraph(season: Season) -> str:
@@ -77,7 +76,7 @@ def _about_threshold(gases: list[Recommended]) -> list[str]:
     if not replaced:
         return []
     counts = in_a_row([f"{gas.replaced:,} of {gas_name(gas)}" for gas in replaced])
-    fate = _FATES[replaced[0].result.settings.below_threshold]
+    fate = REPLACEMENTS[replaced[0].result.settings.below_threshold].in_a_paper
     return [
         f"The fluxes of series that {screening_tests([gas.result for gas in replaced])} were {fate} ({counts})."
     ]

@@ -25,7 +25,7 @@ _USUAL_HEIGHT_CM = 20.0
 CLOSURES_A_TOTAL = 20
 _MODELS = {name: model for model, name in enumerate(MODEL_NAMES)}
 # A plot with so much more curvature than the others is flagged.
-LEAKY = 0.2
+_LEAKY = 0.2
 _LEAKY_PLOT = "its plot's series curve far more than the others (a leak?)"
 
 
@@ -34,6 +34,7 @@ class Recommended:
     """`analysis` is of the closures in `members`, which are those with a flux. `method` is the one that was applied.
 
     `has_soil` is false for a gas that is mostly taken up, which no soil data can correct.
+    `leaky` has the closures of plots that curve far more than the others.
     `borrowed` counts the closures that took the soil of others.
     `replaced` counts the fluxes under the threshold that the user wanted replaced or left out.
     """
@@ -44,6 +45,7 @@ class Recommended:
     method: Method
     has_soil: bool
     is_uptake: bool
+    leaky: Counts
     borrowed: int
     replaced: int
 
@@ -78,15 +80,15 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
     members = np.flatnonzero(result.present & ~result.findings.withheld & ~np.isnan(columns["flux"]))
     if not len(members):
         return None
-    closures = _closures(samples, result, members, None)
+    e1, borrowed = _soils(samples, result, members)
+    closures = _closures(samples, result, members, e1)
     known_cv = settings.cv_pct or (result.series.precision.cv_pct if result.series.precision else None)
     noise = noise_of(closures, known_cv / 100 if known_cv else None)
     is_uptake = is_mostly_uptake(closures, noise)
-    e1, borrowed = _soils(samples, result, members)
     # The user may ask for a correction that we would not make.
     has_soil = e1 is not None and (not is_uptake or bool(settings.method and settings.method.corrected))
-    if has_soil:
-        closures = _closures(samples, result, members, e1)
+    if e1 is not None and not has_soil:
+        closures = _closures(samples, result, members, None)
     asked = settings.method if has_soil or not settings.method else Method(settings.method.scheme)
     sums = _sums(samples, members, closures)
     analysis = recommend(closures, noise, _rules(settings, result.choices, closures), sums, has_soil, asked)
@@ -101,13 +103,15 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
         flux[where], names[where] = own[where], own_names[where]
     borrowed &= has_soil and (method.corrected or method.scheme == POOLED)
     result.findings.warn(members[borrowed], "the recommended flux takes the median soil of other closures")
-    if samples.plots:
-        result.findings.warn(members[analysis.of_plot > LEAKY], _LEAKY_PLOT)
+    leaky = members[(analysis.of_plot > _LEAKY) & bool(samples.plots)]
+    result.findings.warn(leaky, _LEAKY_PLOT)
     replaced = apply_threshold(result, members, flux, names, sums.group)
     half = analysis.errors_of(flux).half_intervals
     for name, values in (("flux", flux), ("lo95", flux - half), ("hi95", flux + half), ("method", names)):
         columns[f"recommended_{name}"][members] = values
-    return Recommended(result, members, analysis, method, has_soil, is_uptake, int(borrowed.sum()), replaced)
+    return Recommended(
+        result, members, analysis, method, has_soil, is_uptake, leaky, int(borrowed.sum()), replaced
+    )
 
 
 def _rules(settings: Settings, choices: np.ndarray, closures: Closures) -> Rules:

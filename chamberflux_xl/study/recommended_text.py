@@ -8,8 +8,9 @@ from chamberflux_xl.core.recommendation.curvature import LEAST_CLEAR
 from chamberflux_xl.core.recommendation.methods import POOLED
 from chamberflux_xl.core.recommendation.precision import Origin
 from chamberflux_xl.core.recommendation.shapes import LOOSEST_E1, TYPICAL_E1
-from chamberflux_xl.study.recommended import LEAKY, Recommended
+from chamberflux_xl.study.recommended import Recommended
 from chamberflux_xl.study.samples import Samples
+from chamberflux_xl.study.threshold import REPLACEMENTS
 from chamberflux_xl.wording import abridged, signed
 
 AS_GIVEN = "as given"
@@ -121,8 +122,7 @@ def notices(gas: Recommended, samples: Samples) -> list[str]:
             verdict.words
             + " The recommended flux allows for it, as far as curvature can tell." * is_allowed_for
         )
-    leaky = gas.members[analysis.of_plot > LEAKY].tolist() if samples.plots else []
-    if plots := list(dict.fromkeys(samples.plots[closure][1] for closure in leaky)):
+    if plots := list(dict.fromkeys(samples.plots[closure][1] for closure in gas.leaky.tolist())):
         found.append(
             f"The series of {name} on {abridged(plots, 6)} curve far more than those of the other plots. That points "
             "to a leak there, or to a far looser soil. Check those collars."
@@ -161,9 +161,7 @@ def _about_choices(gas: Recommended) -> list[str]:
                 f"Closures of {name} that {gas.method.scheme} cannot fit, and which get LR: {gas.unfit:,}."
             )
     if gas.replaced:
-        fate = {"zero": "set to 0", "MDF": "set to the MDF", "omit": "left out"}[
-            gas.result.settings.below_threshold
-        ]
+        fate = REPLACEMENTS[gas.result.settings.below_threshold].in_a_note
         found.append(
             f"Recommended fluxes of {name} under the threshold, which are {fate}: {gas.replaced:,} of "
             f"{len(gas.members):,}. That biases totals, most of all those of plots that emit little."

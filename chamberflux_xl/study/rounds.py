@@ -10,7 +10,7 @@ from chamberflux_xl.study.trial import Period, Plot
 # A round is over within this share of the usual time between two dates of a plot.
 _LONGEST_ROUND = 0.75
 # Where rounds have so many plots, a first or last one with a single plot is a stray: a slip, or an extra.
-_MANY_PLOTS = 4
+MANY_PLOTS = 4
 
 
 class Rounds:
@@ -33,7 +33,7 @@ class Rounds:
             self.days[-1].append(day)
             plots[-1] |= plots_of_day[day]
         self.of_day = {day: number for number, own in enumerate(self.days) for day in own}
-        least = 2 if max(map(len, plots), default=0) >= _MANY_PLOTS else 1
+        least = 2 if max(map(len, plots), default=0) >= MANY_PLOTS else 1
         shared = [number for number, own in enumerate(plots) if len(own) >= least]
         self._season = range(shared[0], shared[-1] + 1) if len(shared) > 1 else range(len(plots))
 

@@ -7,7 +7,7 @@ from statistics import fmean
 
 import numpy as np
 
-from chamberflux_xl.core.contrasts import Estimate, mean_of
+from chamberflux_xl.core.contrasts import Estimate
 from chamberflux_xl.core.timing import hours_of_dates
 from chamberflux_xl.study.bands import SCALED
 from chamberflux_xl.study.coverage import Coverage
@@ -76,10 +76,8 @@ class _Summing:
         self.control = (samples.bands.control if samples.bands else nowhere).tolist()
         amount = result.unit.removesuffix(" m-2 h-1")
         self.unit, self.factor = ("mol ha-1", 1e-2) if amount == "umol" else (f"kg{amount[2:]} ha-1", 1e-5)
-        self.plots, self.counted = (
-            plots,
-            {plot: self._counted_closures(by_day) for plot, by_day in plots.items()},
-        )
+        self.plots = plots
+        self.counted = {plot: self._counted_closures(by_day) for plot, by_day in plots.items()}
         self.with_bands = {plot[0] for plot, banded in zip(samples.plots, self.banded, strict=True) if banded}
         values = self.values.tolist()
         self.daily = {
@@ -91,16 +89,9 @@ class _Summing:
         self.coverage = Coverage(rounds, samples.trial.sites, sampled, with_flux)
 
     def totals(self, name: str, period: Period | None, shown_on: dict[float, float]) -> Totals:
-        course: dict[str, dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
-        for (treatment, _), daily in self.daily.items():
-            for day, flux in daily.items():
-                course[treatment][shown_on[day]].append(flux)
-        means = {
-            treatment: {day: mean_of(own[day]) for day in sorted(own)} for treatment, own in course.items()
-        }
         found = [self._summed(plot, period) for plot in self.plots]
         gas, units = self.result.series.gas, (self.result.unit, self.unit)
-        return Totals(gas, self.measure, name, period, *units, self.coverage, found, means)
+        return Totals(gas, self.measure, name, period, *units, self.coverage, found, self.daily, shown_on)
 
     def _counted_closures(self, by_day: ByDay) -> dict[float, list[int]]:
         counted, has_had_bands = {}, False

@@ -1,15 +1,25 @@
 """The guidelines' other choices for a flux under the threshold (Venterea et al. 2020, section 3.2)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.study.fluxes import KEEP, GasFluxes
 
-# What each choice puts in the column recommended_method.
+
+class Replacement(NamedTuple):
+    """What a choice is called in the column recommended_method, in a note, and in the methods paragraph."""
+
+    label: str
+    in_a_note: str
+    in_a_paper: str
+
+
 REPLACEMENTS = {
-    "zero": "0: under the threshold",
-    "MDF": "MDF: under the threshold",
-    "omit": "left out: under the threshold",
+    "zero": Replacement("0: under the threshold", "set to 0", "set to zero"),
+    "MDF": Replacement("MDF: under the threshold", "set to the MDF", "set to the minimum detectable flux"),
+    "omit": Replacement("left out: under the threshold", "left out", "left out"),
 }
 
 
@@ -25,7 +35,7 @@ def apply_threshold(
     is_uptake = (np.bincount(plots, flux) < 0)[plots] & (result.series.gas != "N2O")
     mdf = np.where(is_uptake, -1, 1) * result.columns["MDF"][members]
     flux[under] = mdf[under] if choice == "MDF" else 0.0 if choice == "zero" else np.nan
-    names[under] = REPLACEMENTS[choice]
+    names[under] = REPLACEMENTS[choice].label
     return int(under.sum())
 
 

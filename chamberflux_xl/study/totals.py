@@ -79,7 +79,7 @@ class PlotTotal:
 class Totals:
     """Of one gas and one kind of flux, for the season or for a named `period` with those `dates`.
 
-    `course` has each treatment's mean flux by date.
+    `daily` has each plot's flux by day, and `shown_on` the date under which a chart shows that day.
     """
 
     gas: str
@@ -90,7 +90,17 @@ class Totals:
     unit: str
     coverage: Coverage
     plots: list[PlotTotal]
-    course: dict[str, dict[float, Estimate]]
+    daily: dict[Plot, dict[float, float]]
+    shown_on: dict[float, float]
+
+    @cached_property
+    def course(self) -> dict[str, dict[float, Estimate]]:
+        """Each treatment's mean flux by date."""
+        fluxes: dict[str, dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
+        for (treatment, _), daily in self.daily.items():
+            for day, flux in daily.items():
+                fluxes[treatment][self.shown_on[day]].append(flux)
+        return {name: {day: mean_of(own[day]) for day in sorted(own)} for name, own in fluxes.items()}
 
     @cached_property
     def _by_treatment(self) -> dict[str, list[PlotTotal]]:

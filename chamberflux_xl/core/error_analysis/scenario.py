@@ -9,6 +9,7 @@ from chamberflux_xl.core.checks import Floats, ImpossibleValue, between, floats,
 from chamberflux_xl.core.diffusion import AMBIENT_N2O_UG_N_M3, chamber_concentration, checked_height_cm
 from chamberflux_xl.core.error_analysis.precision import LARGEST_CV_PCT, Precision
 from chamberflux_xl.core.fitting import fit
+from chamberflux_xl.core.schemes.hmr import HMR_CAP
 from chamberflux_xl.core.soil import PARTICLE_DENSITY_G_CM3, porosity, soil_gas
 
 DEFAULT_TRIALS, DEFAULT_SEED = 10_000, 2020
@@ -81,7 +82,7 @@ class Scenario:
     density_error_pct: float = 0.0
     water_error_pct: float = 0.0
     tolerance_pct: float = 15.0
-    hmr_cap: float = 10.0
+    hmr_cap: float = HMR_CAP
     omega_rule: str = "HM"
     gold_scheme: str = "rQR"
     trials: int = DEFAULT_TRIALS

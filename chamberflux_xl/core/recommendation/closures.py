@@ -24,7 +24,7 @@ class Closures:
     scale: Floats
     diffusion: Floats
     mdf: Floats
-    time_unit: float = 1.0
+    time_unit: float
 
     def __len__(self) -> int:
         return len(self.sizes)

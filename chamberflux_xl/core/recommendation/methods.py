@@ -13,12 +13,10 @@ from chamberflux_xl.core.recommendation import shapes
 from chamberflux_xl.core.recommendation.closures import Closures
 from chamberflux_xl.core.schemes.catalogue import SCHEMES, plain_word
 from chamberflux_xl.core.schemes.curves import MODEL_NAMES, Model
-from chamberflux_xl.core.schemes.hmr import HmrLimits
+from chamberflux_xl.core.schemes.hmr import HMR_CAP, HmrLimits
 from chamberflux_xl.core.variance import in_other_unit
 
 GOLD, POOLED = "Gold", "Pooled"
-# As in the error analysis, an HMR flux over so many times the linear one gives way to it.
-HMR_CAP = 10.0
 
 
 @dataclass(frozen=True)

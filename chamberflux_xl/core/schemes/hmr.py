@@ -24,6 +24,9 @@ from chamberflux_xl.core.variance import critical_ratio
 _LEAST_KAPPA = 1e-6
 _GRID_POINTS = 32
 
+# In an error analysis, an HMR flux over so many times the linear one gives way to it.
+HMR_CAP = 10.0
+
 
 @dataclass(frozen=True)
 class HmrLimits:

@@ -18,6 +18,7 @@ from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.table import Column, Table, listed
 from chamberflux_xl.readers.tables.times import Times
 from chamberflux_xl.study.groups import Groups, codes, combined
+from chamberflux_xl.wording import BETWEEN_NAMES
 
 _SUMS = frozenset({"total", "sum", "mean", "average"})
 
@@ -73,7 +74,7 @@ def identify(reader: Reader, times: Times, dates: Dates | None, has_value: Flags
     closures = Groups(keys, ~others)
     limits.check_closures(len(closures))
     names = [
-        " / ".join(column.texts[row] for column in columns)
+        BETWEEN_NAMES.join(column.texts[row] for column in columns)
         if columns and not nameless[row]
         else f"row {table.row(row)}"
         for row in closures.first_rows

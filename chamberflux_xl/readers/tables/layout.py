@@ -16,13 +16,12 @@ from chamberflux_xl.readers.tables.stacking import SOURCE_HEADER, is_source
 from chamberflux_xl.readers.tables.table import Column, Table, listed
 from chamberflux_xl.study.coverage import ALIKE_LENGTH
 from chamberflux_xl.study.groups import Groups, codes
+from chamberflux_xl.study.rounds import MANY_PLOTS
 from chamberflux_xl.study.samples import GasSeries
 from chamberflux_xl.study.totals import LONG_GAP_DAYS
 from chamberflux_xl.study.trial import Plot
+from chamberflux_xl.wording import BETWEEN_NAMES
 
-BETWEEN_NAMES = " / "
-# Where most dates have so many plots, a first or last date with one is suspect.
-_MANY_PLOTS = 4
 # Not "check", "ambient" or "blk", which also name real plots.
 _NO_PLOT = re.compile(r"(std|standard|blank|cal|calibration|qc)s?(?![a-z])", re.IGNORECASE)
 
@@ -143,7 +142,7 @@ def _doubtful_dates(table: Table, identity: Identity, days: Floats, plots: list[
         for first, last in sorted({(visits[gap, 1], visits[gap + 1, 1]) for gap in gaps})[:3]
     ]
     known, counts = np.unique(visits[:, 1], return_counts=True)
-    for end in (0, -1) if len(known) and np.median(counts) >= _MANY_PLOTS else ():
+    for end in (0, -1) if len(known) and np.median(counts) >= MANY_PLOTS else ():
         if counts[end] == 1:
             own = np.isin(identity.closures.of_row, np.flatnonzero(days == known[end]))
             notices.append(

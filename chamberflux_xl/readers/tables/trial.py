@@ -9,12 +9,12 @@ from chamberflux_xl.readers.options import word
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.amounts import read_n_applied, read_yields
 from chamberflux_xl.readers.tables.identity import Identity
-from chamberflux_xl.readers.tables.layout import BETWEEN_NAMES, plain_name, site_columns, treatments_called
+from chamberflux_xl.readers.tables.layout import plain_name, site_columns, treatments_called
 from chamberflux_xl.readers.tables.periods import read_periods
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.table import Column, listed
 from chamberflux_xl.study.trial import Plot, Trial
-from chamberflux_xl.wording import abridged
+from chamberflux_xl.wording import BETWEEN_NAMES, abridged
 
 _NO_BLOCKS = "none"
 
@@ -34,13 +34,14 @@ def read_trial(reader: Reader, identity: Identity, plots: list[Plot], days: Floa
     if baselines:
         reader.take("block")
         reader.account["differences"] = f"within each {listed(pairing)}" if pairing else "not paired"
+    block_names = _names(identity, plots, pairing)
     if own_blocks := [column for column in pairing if column in blocks]:
-        reader.notices += _about_crowded_blocks(_names(identity, plots, pairing), own_blocks)
+        reader.notices += _about_crowded_blocks(block_names, own_blocks)
     site_names = _names(identity, plots, [column for column in sites if _names(identity, plots, [column])])
     reader.notices += _about_other_sites(baselines, site_names)
     return Trial(
         sites=site_names,
-        blocks=_names(identity, plots, pairing),
+        blocks=block_names,
         baselines=baselines,
         n_applied=n_applied,
         yields=yields,

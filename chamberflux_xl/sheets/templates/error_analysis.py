@@ -7,6 +7,7 @@ from openpyxl import Workbook
 from chamberflux_xl.core.error_analysis import scenario
 from chamberflux_xl.core.error_analysis.planning import VIALS_RANGE, Limits
 from chamberflux_xl.core.error_analysis.precision import LARGEST_CV_PCT
+from chamberflux_xl.core.schemes.hmr import HMR_CAP
 from chamberflux_xl.core.soil import PARTICLE_DENSITY_G_CM3
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.form import Form, Input
@@ -108,7 +109,7 @@ SECTIONS = {
     ),
     "Analysis": (
         Input("tolerance_pct", "Tolerance", 15, "% of the true flux", (0.1, 1000)),
-        Input("hmr_cap", "HMR cap", 10, "× LR", (1, 1e6), hint="A larger HMR flux is replaced by LR's."),
+        Input("hmr_cap", "HMR cap", HMR_CAP, "× LR", (1, 1e6), hint="A larger HMR flux is replaced by LR's."),
         Input("gold_scheme", "Gold standard's scheme", "rQR", choices=("rQR", "HMR", "QR")),
         Input(
             "omega_rule",

@@ -7,19 +7,9 @@ import pytest
 
 from chamberflux_xl.hosts.excel.messages import answer, decode, encode
 from tests.support.books import build
-from tests.support.seasons import FIRST, SEASON, SECOND, THIRD, cells_of, kg_per_ha
+from tests.support.seasons import FIRST, SEASON, SECOND, SHEETS, THIRD, cells_of, kg_per_ha
 from tests.support.templates import table_below
 
-SHEETS = [
-    "Data",
-    "Fluxes",
-    "Totals",
-    "Emissions",
-    "Method choice",
-    "Flux charts",
-    "Flux settings",
-    "Flux options",
-]
 CSV, XLS = 6, 56
 
 

@@ -11,19 +11,9 @@ from tests.support.books import build, parts
 from tests.support.command import chamberflux
 from tests.support.libreoffice import convert
 from tests.support.needs import ROOT
-from tests.support.seasons import FIRST, SEASON, SECOND, THIRD, cells_of, kg_per_ha, vials
+from tests.support.seasons import FIRST, SEASON, SECOND, SHEETS, THIRD, cells_of, kg_per_ha, vials
 from tests.support.templates import table_below, values_of
 
-SHEETS = [
-    "Data",
-    "Fluxes",
-    "Totals",
-    "Emissions",
-    "Method choice",
-    "Flux charts",
-    "Flux settings",
-    "Flux options",
-]
 # A new date and a new treatment come first, P1's first closure is gone, and one flux has changed.
 LATER = {
     (THIRD, "P2"): 32,
