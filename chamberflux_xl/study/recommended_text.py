@@ -81,6 +81,8 @@ def curvature_verdict(gas: Recommended, has_real_units: bool) -> Verdict:
         return Verdict(
             f"Mostly, {name} is taken up. The soil's correction does not hold for that, so the series decide."
         )
+    if name == "CH4":
+        return Verdict("CH4 is never corrected with soil data, so the curvature of its series decides.")
     return Verdict(f"There are no soil data to correct {name} with, so the curvature of its series decides.")
 
 

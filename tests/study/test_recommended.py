@@ -322,3 +322,11 @@ def test_the_mdf_takes_the_sign_of_its_plot():
 def test_an_impossible_constant_of_the_soil_is_refused(option, words):
     with pytest.raises(cf.UserError, match=words):
         cf.fluxes(exact()[0], **{option: 0.5 if option == "campbell_b" else 1.1})
+
+
+def test_the_sheet_does_not_say_that_soil_data_are_missing_for_ch4(tmp_path):
+    table, _ = season(SMALL, Scenario(), 1)
+    table.assign(**{"CH4 (ug C/m3)": table.pop(CONC) + 600}).to_csv(tmp_path / "t.csv", index=False)
+    chamberflux("flux", tmp_path / "t.csv", "-o", tmp_path / "out.xlsx")
+    said = openpyxl.load_workbook(tmp_path / "out.xlsx")["Method choice"]["A5"].value
+    assert said.startswith("CH4 is never corrected with soil data")
