@@ -14,11 +14,12 @@ import pandas as pd
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.files.frames import frame_grid
 from chamberflux_xl.readers.inquiry import Reading
-from chamberflux_xl.readers.options import Options, from_toml
+from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Answers, OpenQuestions
+from chamberflux_xl.readers.saved.feedback import open_inputs, set_up_by
 from chamberflux_xl.readers.settings import FITTING_OPTIONS
 from chamberflux_xl.readers.tables.assembly import read_tables
-from chamberflux_xl.readers.tables.documents import Document, open_documents
+from chamberflux_xl.readers.tables.documents import Document
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.run import Run, run_reading
 from chamberflux_xl.study.by_scheme import figures_by_method
@@ -88,7 +89,9 @@ def read_samples(table: Tables, **options: Any) -> Reading:
 
 def fit_closures(reading: Reading, **options: Any) -> Run:
     """The second step. Options such as `scheme` and `cv` take the place of those given to the first."""
-    given = _options(options)
+    given, set_up_in = _options(options)
+    if set_up_in:
+        raise UserError(f"The Setup of {set_up_in} says how the table is read. Give it to read_samples.")
     if too_late := sorted(given.given().keys() - FITTING_OPTIONS):
         raise UserError(f"{too_late[0]} says how the table is read. Give it to read_samples.")
     run = run_reading(replace(reading, options=replace(reading.options, **given.given())))
@@ -137,34 +140,41 @@ def _read(table: Tables, keywords: dict[str, Any]) -> Reading:
             if isinstance(each, pd.DataFrame):
                 frames[names[-1]] = _document(names[-1], {"": each})
         keywords = keywords | {option: names}
-    options = _options(keywords)
+    options, set_up_in = _options(keywords)
     try:
-        return read_tables(_sources(table, options, frames), options)
+        if documents := _frames(table):
+            if set_up_in:
+                raise UserError(f"The Setup of {set_up_in} needs the table as a file, not as a DataFrame.")
+            return read_tables(Sources(documents, frames), options)
+        inputs = open_inputs([Path(each) for each in _listed(table)], options, set_up_in)
+        inputs.frames |= frames
+        return inputs.read()
     except OpenQuestions as asked:
         raise OpenQuestions(asked.questions, asked.optional, asked.understood, _as_keywords) from None
 
 
-def _options(keywords: dict[str, Any]) -> Options:
-    """`options` names a TOML file, which the other keywords override."""
+def _options(keywords: dict[str, Any]) -> tuple[Options, Path | None]:
+    """`options` names a TOML file, which the other keywords override, or a workbook, which is handed on."""
     given: dict[str, Any] = {
         name: list(value) if isinstance(value, np.ndarray | range) else value
         for name, value in keywords.items()
     }
-    toml = given.pop("options", None)
+    file = given.pop("options", None)
     typed = Options.of({name: value for name, value in given.items() if value is not None}, "The keywords")
-    options, notices = from_toml(Path(toml)).overridden(typed, toml) if toml else (typed, [])
+    options, notices, set_up_in = set_up_by(Path(file) if file else None, typed)
     _warn(notices)
-    return options
+    return options, set_up_in
 
 
-def _sources(table: Tables, options: Options, frames: dict[str, Document]) -> Sources:
+def _frames(table: Tables) -> list[Document]:
+    """None for files."""
     if isinstance(table, Mapping):
-        return Sources([_document("", table)], frames)
+        return [_document("", table)]
     tables = _listed(table)
     if tables and all(isinstance(each, pd.DataFrame) for each in tables):
-        return Sources([_document(f"table {n}", {"": each}) for n, each in enumerate(tables, 1)], frames)
+        return [_document(f"table {n}", {"": each}) for n, each in enumerate(tables, 1)]
     if tables and all(isinstance(each, str | os.PathLike) for each in tables):
-        return Sources(open_documents([Path(each) for each in tables], options), frames)
+        return []
     raise UserError("The table must be a DataFrame, the path of a file or folder, or a list of either.")
 
 

@@ -1,6 +1,6 @@
 """What an action may ask of the user's workbook, and what it hands back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
 from typing import NamedTuple, Protocol
@@ -10,7 +10,7 @@ from openpyxl.utils import get_column_letter
 from chamberflux_xl.formulas.cells import Cell
 from chamberflux_xl.sheets.page import Cells
 from chamberflux_xl.sheets.provenance import ROWS_SEARCHED, WRITTEN_BY
-from chamberflux_xl.sheets.target import Target
+from chamberflux_xl.sheets.target import Position, Target
 
 _HIGHEST_NUMBER = 1000
 
@@ -37,6 +37,12 @@ class Book(Protocol):
         """The last one that is not blank, or 0."""
 
     def target(self, sheet: str) -> Target: ...
+
+    def cells(self, sheet: str) -> dict[Position, Cell]:
+        """All that are filled, even with a formula that shows nothing."""
+
+    def columns_reading(self, sheet: str, others: Sequence[str]) -> set[int]:
+        """Those of the sheet with a formula that depends on one of the `others`."""
 
     def readers(self, sheet: str) -> list[tuple[str, list[Cells]]]:
         """Where each formula that reads this sheet from outside is, and what it reads there."""

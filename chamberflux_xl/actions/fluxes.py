@@ -1,84 +1,187 @@
-"""Fluxes from the selected table."""
+"""Fluxes from a table of the open workbook, with its Setup and its decisions."""
 
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
-from chamberflux_xl.actions.book import Book, NewSheets, Spot, numbered, origin_of
+from chamberflux_xl.actions.book import Book, NewSheets, Spot, free_name, origin_of
 from chamberflux_xl.actions.rerun import place_sheets
-from chamberflux_xl.actions.source import Source, described
+from chamberflux_xl.actions.source import Source
+from chamberflux_xl.actions.which_table import which_table
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.files.formats import Sheets
-from chamberflux_xl.readers.options import Options, flag
-from chamberflux_xl.readers.tables.assembly import read_tables
+from chamberflux_xl.readers.files.grid import corners, has_content
+from chamberflux_xl.readers.files.limits import TooLarge
+from chamberflux_xl.readers.inquiry import Reading, with_proposals
+from chamberflux_xl.readers.questions import OpenQuestions, Question, Unreadable
+from chamberflux_xl.readers.saved.decisions import DecisionSheet, with_decisions
+from chamberflux_xl.readers.saved.lines import YOURS, TablePlace
+from chamberflux_xl.readers.saved.setup import OLD_TITLE, TITLE
+from chamberflux_xl.readers.saved.workbook import DECISIONS, SETUP, document_at, read_saved
+from chamberflux_xl.readers.seen import Seen
+from chamberflux_xl.readers.tables.assembly import optional_questions, read_tables
 from chamberflux_xl.readers.tables.documents import Document
 from chamberflux_xl.readers.tables.sources import Sources
-from chamberflux_xl.readers.tables.table import as_text
-from chamberflux_xl.run import run_reading
-from chamberflux_xl.sheets import flux_options
-from chamberflux_xl.sheets.flux_results import flux_book
+from chamberflux_xl.run import Run, run_reading
+from chamberflux_xl.sheets import last_run, review_sheet
+from chamberflux_xl.sheets.last_run import Watched
 from chamberflux_xl.sheets.page import Cells, Draft, new_book
+from chamberflux_xl.sheets.provenance import written_by
+from chamberflux_xl.sheets.season_book import REVIEW, Surroundings, season_book
+from chamberflux_xl.sheets.setting_words import without_flags
+from chamberflux_xl.sheets.setup_sheet import SetupForm, add_setup
 from chamberflux_xl.sheets.target import Targets
+from chamberflux_xl.study.season import Progress
+from chamberflux_xl.wording import counted
 
-_LISTS = {flag(option.name) for option in fields(Options) if isinstance(option.default, tuple)}
 
-
-def fluxes_from_table(book: Book, sheets: Sheets, selected: Cells, dates_from_1904: bool) -> NewSheets:
-    """A single selected cell stands for its whole sheet. The options sheet is added once, and is then the user's."""
-    name = next(n for n in numbered(flux_options.SHEET) if not book.has_sheet(n) or _holds_options(book, n))
-    if selected.sheet == name or origin_of(book, selected.sheet):
-        raise UserError(
-            "Go to the sheet with your samples, select a cell or the table, and press the button again."
-        )
-    has_options, document = book.has_sheet(name), _selection(sheets, selected)
-    if not has_options:
-        # No option helps where there is no table.
-        document.tables(selected.sheet)
+def fluxes_from_table(
+    book: Book, sheets: Sheets, selected: Cells, dates_from_1904: bool, progress: Progress
+) -> NewSheets:
+    """A single selected cell stands for its whole sheet. A sheet without samples stands for the last table."""
     try:
-        options = _options(book, name) if has_options else Options()
-        if options.sheet:
-            document = Document("", sheets)
-            selected = replace(
-                selected, sheet="; ".join(options.sheet), bottom=selected.top, right=selected.left
-            )
-        run = run_reading(read_tables(Sources([document], opens_files=False), options))
-        summary = "\n\n".join([run.season.summary, *run.notices])
+        return _Press(book, sheets, selected).answer(dates_from_1904, progress)
     except UserError as error:
-        # Excel cuts a long message short.
-        first, _, rest = str(error).partition("\n")
-        run, summary = None, "\n\n".join(filter(None, [f'{first} Options go on the sheet "{name}".', rest]))
-        if has_options:
-            raise UserError(summary) from error
-
-    def draw(targets: Targets) -> Draft:
-        results = flux_book(run, described(selected), targets, dates_from_1904) if run else new_book()
-        if not has_options:
-            flux_options.add_options_sheet(results, name)
-        return results
-
-    return place_sheets(book, draw, summary, Source(book, selected, run).choose)
+        raise UserError(without_flags(str(error))) from error
 
 
-def _selection(sheets: Sheets, selected: Cells) -> Document:
-    if not selected.is_one_cell:
-        grid = sheets[selected.sheet]().within(selected.top, selected.left, selected.bottom, selected.right)
-        sheets = sheets | {selected.sheet: lambda: grid}
-    return Document("", sheets, selected=selected.sheet)
+class _Press:
+    def __init__(self, book: Book, sheets: Sheets, selected: Cells) -> None:
+        self._book = book
+        self._saved = saved = read_saved(sheets, [name for name in sheets if _may_be_saved(book, name)])
+        self._options, self._place = saved.setup.options, which_table(book, saved, selected)
+        self._users = [name for name in sheets if name not in saved.ours and not origin_of(book, name)]
+        document = Document("", {name: grid for name, grid in sheets.items() if name not in saved.ours})
+        if not self._options.sheet:
+            document = document_at(document, self._place)
+        if document.selected and not saved.setup_sheet:
+            # No setting helps where there is no table.
+            document.tables(document.selected)
+        self._sources = Sources([document], opens_files=False)
 
+    def answer(self, dates_from_1904: bool, progress: Progress) -> NewSheets:
+        progress("Reading the table", 0.0)
+        try:
+            reading = read_tables(self._sources, self._options)
+        except OpenQuestions as asked:
+            return self._ask(asked.seen, list(asked.questions), list(asked.optional))
+        except Unreadable as problem:
+            return self._ask(problem.seen, [Question("", str(problem))], [])
+        if not self._place.sheets:
+            self._place = TablePlace(tuple(source.sheet for source in reading.seen.sheets["sheet"]))
+        read = TablePlace(tuple(source.sheet for source in reading.seen.sheets["sheet"]), self._place.cells)
+        decided = self._saved.decisions_for(read, self._options.date_order)
+        reading = with_decisions(replace(reading, notices=self._about_block() + reading.notices), decided)
+        try:
+            run = run_reading(reading, progress)
+        except TooLarge:
+            raise
+        except UserError as problem:
+            return self._ask(reading.seen, [Question("", str(problem))], [])
+        progress("Laying out the results", 0.0)
+        return self._results(run, reading, decided, read, dates_from_1904)
 
-def _holds_options(book: Book, sheet: str) -> bool:
-    return book.value(Spot(sheet, 1, 1)) == flux_options.TITLE
+    def _about_block(self) -> list[str]:
+        """A block is run again as it was selected, although the table may have grown."""
+        if not self._place.cells:
+            return []
+        _, left, bottom, right = corners(self._place.cells)
+        below = self._saved.sheets[self._place.sheets[0]]().within(bottom + 1, left, bottom + 1, right)
+        words = f"Only {self._place} is read, but row {bottom + 1} is filled too. To read it, select the table anew."
+        return [words] if any(map(has_content, below.rows)) else []
 
+    def _form(self, seen: Seen, blocking: list[Question], optional: list[Question]) -> SetupForm:
+        seen = replace(seen, detected=seen.detected | {"sheet": list(self._place.sheets)})
+        carried, old = self._saved.setup.carried, self._saved.old_options
+        return SetupForm(self._options, seen, self._users, None, blocking, optional, carried, old)
 
-def _options(book: Book, sheet: str) -> Options:
-    given: dict[str, Any] = {}
-    for row in range(3, book.last_row(sheet, 2) + 1):
-        label, value = (book.value(Spot(sheet, row, column)) for column in (1, 2))
-        if text := "" if value is None else as_text(value).strip():
-            if label in given:
-                raise UserError(f"Sheet {sheet}: {label} is filled in twice, again in row {row}. Keep one.")
-            given[str(label)] = (
-                [part for part in text.split(flux_options.SEPARATOR) if part.strip()]
-                if label in _LISTS
-                else text
+    @property
+    def _origin(self) -> str:
+        return written_by(f"From {self._place}." if self._place.sheets else "From this workbook.")
+
+    def _ask(self, seen: Seen, blocking: list[Question], optional: list[Question]) -> NewSheets:
+        """Only Setup is written. The banner shows that any results are out of date."""
+        answered = with_proposals(self._options, blocking)
+        form = self._form(seen, blocking, optional_questions(self._sources, answered, optional))
+
+        def draw(targets: Targets) -> Draft:
+            book = new_book()
+            add_setup(book, targets(SETUP).name, form, self._origin)
+            return book
+
+        first = "" if blocking[0].option else f"\n\n{without_flags(blocking[0].evidence)}"
+        words = (
+            f"No flux was calculated. The top of the sheet Setup has {counted(len(blocking), 'question')} in red. "
+            f"Answer there, and press the button again.{first}"
+        )
+        return place_sheets(self._book, draw, words, fixed=self._setup_sheet)
+
+    @property
+    def _setup_sheet(self) -> dict[str, str]:
+        """It serves all tables of the workbook, under whatever name."""
+        return {SETUP: self._saved.setup_sheet or free_name(self._book, SETUP)}
+
+    def _results(
+        self,
+        run: Run,
+        reading: Reading,
+        decided: list[DecisionSheet],
+        read: TablePlace,
+        dates_from_1904: bool,
+    ) -> NewSheets:
+        book, saved = self._book, self._saved
+        optional = optional_questions(self._sources, self._options, reading.optional)
+        inputs = {source.sheet: last_run.DATA for source in reading.seen.sources}
+        inputs |= {sheet.name: last_run.DECIDED for sheet in decided}
+        inputs |= {saved.old_options: last_run.SETUP} if saved.old_options else {}
+        results = [name for name in saved.sheets if origin_of(book, name)]
+        around = Surroundings(
+            origin=self._origin,
+            place=read,
+            form=replace(self._form(reading.seen, [], optional), samples=reading.samples),
+            sheet_of={source: source.sheet for source in reading.seen.sources},
+            watched=[
+                Watched(what, name, book.cells(name), book.columns_reading(name, results))
+                for name, what in inputs.items()
+            ],
+            decisions=decided[0].name if decided else free_name(book, DECISIONS),
+            new_decisions=None if decided else (),
+            dates_from_1904=dates_from_1904,
+        )
+        asks_first = any(question.option for question in optional) and not saved.setup_sheet
+
+        def draw(targets: Targets) -> Draft:
+            drawn = season_book(run, replace(around, picked=_picked(book, targets(REVIEW).name)), targets)
+            drawn.arrange([targets(SETUP).name] if asks_first else [])
+            return drawn
+
+        choose = Source(book, self._place, run).choose
+        return place_sheets(book, draw, self._message(run, optional), choose, self._setup_sheet)
+
+    def _message(self, run: Run, optional: list[Question]) -> str:
+        """Short, since Summary has it all."""
+        paragraphs = [f"From {self._place}. {run.season.counts}"]
+        if unmatched := sum(bool(outcome.problem) for outcome in run.outcomes):
+            paragraphs.append(
+                f"Decisions that match nothing, and are NOT applied: {unmatched}. Summary says why."
             )
-    return Options.of(given, f"Sheet {sheet}")
+        if optional:
+            loss = "the totals" if not run.season.totals else "some results"
+            paragraphs.append(
+                f"For {loss}, answer {counted(len(optional), 'question')} at the top of Setup, and press again."
+            )
+        if run.notices:
+            paragraphs.append(f"Notes to read on Summary: {len(run.notices)}.")
+        return "\n\n".join(paragraphs)
+
+
+def _may_be_saved(book: Book, sheet: str) -> bool:
+    heads = [str(book.value(Spot(sheet, row, 1))) for row in (1, 2, 3)]
+    return (
+        sheet.startswith(DECISIONS)
+        or heads[0] in (TITLE, OLD_TITLE)
+        or any(each.startswith(YOURS) for each in heads)
+    )
+
+
+def _picked(book: Book, review: str) -> review_sheet.Picked:
+    places = (review_sheet.LIST, review_sheet.PICK) if book.has_sheet(review) else ()
+    return review_sheet.Picked(*(book.value(Spot(review, *place)) for place in places))

@@ -4,7 +4,7 @@ A sheet of an earlier run is refilled in place, so that formulas on it keep work
 over it, a copy is kept first. If a formula would come to mean something else, the sheet is left alone.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import takewhile
 
 from openpyxl.xml.constants import MAX_ROW
@@ -18,7 +18,12 @@ from chamberflux_xl.actions.book import (
     origin_of,
     sheets_called,
 )
-from chamberflux_xl.sheets.fingerprint import add_fingerprint, has_its_first_name, would_lose_work
+from chamberflux_xl.sheets.fingerprint import (
+    add_fingerprint,
+    has_its_first_name,
+    without_our_own,
+    would_lose_work,
+)
 from chamberflux_xl.sheets.page import Cells, Draft, Page
 from chamberflux_xl.sheets.provenance import ROWS_SEARCHED
 from chamberflux_xl.sheets.saving import to_bytes
@@ -33,8 +38,10 @@ def place_sheets(
     draw: Callable[[Targets], Draft],
     summary: str,
     choose: Choice = lambda own: next(iter(own), None),
+    fixed: Mapping[str, str] | None = None,
 ) -> NewSheets:
-    rerun = _Rerun(book, choose)
+    """`fixed` has, by their usual names, the sheets that are refilled whatever reads them."""
+    rerun = _Rerun(book, choose, fixed or {})
     drawn = None
     while drawn is None:
         drawn = rerun.attempt(draw)
@@ -43,8 +50,8 @@ def place_sheets(
 
 
 class _Rerun:
-    def __init__(self, book: Book, choose: Choice) -> None:
-        self._book, self._choose = book, choose
+    def __init__(self, book: Book, choose: Choice, fixed: Mapping[str, str]) -> None:
+        self._book, self._choose, self._fixed = book, choose, fixed
         self._targets: dict[str, Target] = {}
         # Why each of these sheets is left as it is.
         self._spared: dict[str, str] = {}
@@ -66,24 +73,28 @@ class _Rerun:
 
     def _target(self, usual: str) -> Target:
         if usual not in self._targets:
-            book = self._book
-            unbroken = list(takewhile(book.has_sheet, numbered(usual)))
-            # Past a gap in the numbers, a name such as "Fluxes 25" may be the user's.
-            earlier = self._choose(
-                [
-                    name
-                    for name in sheets_called(book, usual)
-                    if origin_of(book, name) and name.casefold() not in map(str.casefold, self._spared)
-                    if name in unbroken or has_its_first_name(book.target(name))
-                ]
-            )
-            self._targets[usual] = book.target(earlier) if earlier else Target(free_name(book, usual))
+            name = self._fixed.get(usual) or self._earlier(usual) or free_name(self._book, usual)
+            exists = self._book.has_sheet(name)
+            self._targets[usual] = without_our_own(self._book.target(name)) if exists else Target(name)
         return self._targets[usual]
+
+    def _earlier(self, usual: str) -> str | None:
+        book = self._book
+        unbroken = list(takewhile(book.has_sheet, numbered(usual)))
+        # Past a gap in the numbers, a name such as "Fluxes 25" may be the user's.
+        return self._choose(
+            [
+                name
+                for name in sheets_called(book, usual)
+                if origin_of(book, name) and name.casefold() not in map(str.casefold, self._spared)
+                if name in unbroken or has_its_first_name(book.target(name))
+            ]
+        )
 
     def _check_readers(self, page: Page) -> None:
         """A page with blocks has kept its rows and columns. Any other may have moved what a formula reads."""
         target = self._target_of(page)
-        if page.blocks or not target.is_read:
+        if page.blocks or not target.is_read or target.name in self._fixed.values():
             return
         new = page.values()
         for reader, areas in self._book.readers(target.name):
@@ -121,7 +132,7 @@ class _Rerun:
                 f'"{name}" still holds an earlier run, and so do formulas that read it: {self._spared[name]}. '
                 f'This run is on "{target.name}".'
             )
-        if not spared and target.name.casefold() != usual.casefold():
+        if not spared and target.name.casefold() != usual.casefold() and usual not in self._fixed:
             self._renamed[usual] = target.name
 
     @property

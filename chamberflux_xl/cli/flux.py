@@ -13,11 +13,13 @@ import typer
 from chamberflux_xl.cli.outputs import write_output
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.files import check_writable
-from chamberflux_xl.readers.options import UNKNOWN, Options, flag, from_toml
+from chamberflux_xl.readers.options import UNKNOWN, Options, flag
 from chamberflux_xl.readers.questions import OpenQuestions, as_flags, quoted
 from chamberflux_xl.sheets.csv_output import as_csv
 
 if TYPE_CHECKING:
+    from chamberflux_xl.readers.inquiry import Reading
+    from chamberflux_xl.readers.saved.feedback import Inputs
     from chamberflux_xl.run import Run
 
 _STANDARD_OUTPUT = Path("-")
@@ -29,7 +31,8 @@ def flux(
         list[Path],
         typer.Argument(
             metavar="FILE",
-            help="Files (.xlsx, .xlsm, .xls, .ods, .csv, .tsv, .txt), or a folder of them.",
+            help="Files (.xlsx, .xlsm, .xls, .ods, .csv, .tsv, .txt), or a folder of them. "
+            "An earlier run's workbook is run with its Setup and decisions.",
             readable=False,
         ),
     ],
@@ -53,14 +56,18 @@ def flux(
     ] = None,
     tomls: Annotated[
         list[Path] | None,
-        typer.Option("--options", metavar="FILE", help="A TOML file of the options below.", readable=False),
+        typer.Option(
+            "--options",
+            metavar="FILE",
+            help="A TOML file of the options below, or an earlier run's workbook, for its Setup and decisions.",
+            readable=False,
+        ),
     ] = None,
     **given: Any,
 ) -> None:
     """Calculate the flux of every closure and gas in a lab's tables, and the season's totals."""
-    from chamberflux_xl.readers.tables.assembly import read_tables
-    from chamberflux_xl.readers.tables.documents import join_source, open_documents
-    from chamberflux_xl.readers.tables.sources import Sources
+    from chamberflux_xl.readers.saved.feedback import open_inputs, set_up_by
+    from chamberflux_xl.readers.tables.documents import join_source
     from chamberflux_xl.run import run_reading
 
     files = [found for file in files for found in _expanded(file)]
@@ -72,22 +79,28 @@ def flux(
     }
     output, plots, vials = paths["output"] or _free_name(files[0]), paths["plots"], paths["vials"]
     typed = Options.of({flag(name): values for name, values in given.items() if values}, "The command")
-    options, notices = from_toml(toml).overridden(typed, toml) if (toml := paths["options"]) else (typed, [])
+    options, notices, set_up_in = set_up_by(paths["options"], typed)
     _check_targets(
         output,
         plots,
         vials,
-        [*files, *(join_source(files[0], name)[0] for name in (*options.join, *options.standards))],
+        [
+            *files,
+            *filter(None, [set_up_in]),
+            *(join_source(files[0], name)[0] for name in (*options.join, *options.standards)),
+        ],
     )
     subject = files[0].resolve().name + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
     progress = _Progress()
     try:
-        documents = open_documents(files, options)
-        reading = read_tables(Sources(documents), options)
+        inputs = open_inputs(files, options, set_up_in)
+        reading = inputs.read()
         # Only now is it known which of a folder's files are tables, and which our earlier output.
         read = {source.file for source in reading.samples.origins.sources}
         for target in filter(None, (output, vials)):
-            _check_not_read(target, [each.path for each in documents if each.path and each.name in read])
+            _check_not_read(
+                target, [each.path for each in inputs.documents if each.path and each.name in read]
+            )
         if plots:
             from chamberflux_xl.sheets.closure_plots import check_plot_count, closure_plots
 
@@ -101,7 +114,7 @@ def flux(
         raise UserError(" ".join(f"{subject}: {error}".splitlines())) from error
     screen = sys.stderr if output == _STANDARD_OUTPUT else sys.stdout
     progress("Writing", 0.0)
-    _write(run, output, subject)
+    _write(run, reading, inputs, output, subject)
     if vials:
         from chamberflux_xl.study.vials import vial_columns
 
@@ -139,12 +152,14 @@ def _command(files: list[Path], typed: Options, paths: dict[str, Path | None], a
     return f"{', '.join(steps)}, and run:\n  {command}"
 
 
-def _write(run: "Run", output: Path, subject: str) -> None:
+def _write(run: "Run", reading: "Reading", inputs: "Inputs", output: Path, subject: str) -> None:
     if output.suffix.lower() == ".xlsx":
-        from chamberflux_xl.sheets.flux_results import flux_book
+        from chamberflux_xl.readers.tables.assembly import optional_questions
+        from chamberflux_xl.sheets.command_book import command_book
         from chamberflux_xl.sheets.saving import to_bytes
 
-        write_output(output, to_bytes(flux_book(run, subject)), "flux")
+        questions = optional_questions(inputs.sources, reading.options, reading.optional)
+        write_output(output, to_bytes(command_book(run, reading, subject, questions, inputs.decided)), "flux")
     elif output == _STANDARD_OUTPUT:
         sys.stdout.write(as_csv(run.season.columns))
     else:

@@ -23,6 +23,7 @@ from chamberflux_xl.hosts.headless.explain import explain
 from chamberflux_xl.hosts.headless.package import Package
 from chamberflux_xl.hosts.headless.placing import put_into
 from chamberflux_xl.hosts.headless.recalc import store_outcome
+from chamberflux_xl.hosts.headless.transplant import open_on
 from chamberflux_xl.hosts.headless.values_copy import with_values
 from chamberflux_xl.hosts.headless.view import View
 from chamberflux_xl.hosts.headless.workbook import Workbook, read_workbook
@@ -32,6 +33,7 @@ from chamberflux_xl.sheets.help import help_book
 from chamberflux_xl.sheets.page import Cells
 from chamberflux_xl.sheets.saving import to_bytes
 from chamberflux_xl.sheets.templates import error_analysis
+from chamberflux_xl.study.season import Progress
 
 SNAPSHOT = "snapshot.xlsx"
 
@@ -65,6 +67,7 @@ class Request:
     sheet: str = ""
     selection: str = "A1"
     holds_sheets: bool = True
+    progress: Progress = lambda *_: None
 
     @cached_property
     def package(self) -> Package:
@@ -130,7 +133,7 @@ def _fluxes(request: Request) -> Reply:
     # The table is read from stored values, and Excel for Mac has none for CF_ formulas.
     store_outcome(request.package, request.book, view.outcome)
     sheets = lab_sheets(request.package.to_bytes())
-    made = fluxes_from_table(view, sheets, selected, request.book.dates_from_1904)
+    made = fluxes_from_table(view, sheets, selected, request.book.dates_from_1904, request.progress)
     return _delivered(request, made, "Fluxes")
 
 
@@ -139,6 +142,7 @@ def _delivered(request: Request, made: NewSheets, title: str) -> Reply:
         path = request.file("New sheets.xlsx", made.content)
         return Reply("sheets", _message(made.summary, made.notes), path, made.placings)
     notes = put_into(request.package, request.book, made)
+    open_on(request.package, made.placings[0].name)
     path = request.file(title + request.package.extension(), request.package.to_bytes())
     return Reply("open", _message(made.summary, [_IN_A_NEW_WORKBOOK, *notes]), path)
 
@@ -163,7 +167,7 @@ BUTTONS = {
         Button(
             "fluxes",
             "Fluxes from table",
-            "The gold-standard flux of every closure in the selected table.",
+            "The flux of every closure in your table, and the season's totals.",
             "CalculateNow",
             _fluxes,
         ),

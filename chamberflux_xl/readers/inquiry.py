@@ -1,13 +1,15 @@
 """One attempt at reading, with all that it finds out, and the attempts that gather every open question."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.files.limits import TooLarge
 from chamberflux_xl.readers.options import Options, flag, needs
-from chamberflux_xl.readers.questions import Answers, Ask, OpenQuestions, Question, as_flags
+from chamberflux_xl.readers.questions import Answers, Ask, OpenQuestions, Question, Unreadable, as_flags
+from chamberflux_xl.readers.seen import Seen
+from chamberflux_xl.study.decisions import Decision
 from chamberflux_xl.study.samples import Samples
 
 Result = TypeVar("Result")
@@ -27,6 +29,7 @@ class Inquiry:
     questions: list[Question] = field(default_factory=list)
     optional: list[Question] = field(default_factory=list)
     taken: set[str] = field(default_factory=set)
+    seen: Seen = field(default_factory=Seen)
 
     def take(self, option: str) -> Any:
         """The value of an option, for a step that uses it. One that no step takes gets a notice."""
@@ -71,6 +74,8 @@ class Reading:
     account: dict[str, str]
     notices: list[str]
     optional: list[Question]
+    seen: Seen = field(default_factory=Seen)
+    decisions: Sequence[Decision] = ()
 
 
 def inquire(read: Callable[[Inquiry], Samples | None], options: Options) -> Reading:
@@ -79,22 +84,44 @@ def inquire(read: Callable[[Inquiry], Samples | None], options: Options) -> Read
     samples = inquiry.attempt(read, inquiry)
     if samples and not inquiry.questions:
         notices = [*inquiry.notices, *_idle_options(inquiry)]
-        return Reading(options, samples, inquiry.account, list(dict.fromkeys(notices)), inquiry.optional)
+        return Reading(
+            options, samples, inquiry.account, list(dict.fromkeys(notices)), inquiry.optional, inquiry.seen
+        )
     questions: list[Question] = []
-    understood = inquiry.account
+    understood, seen = inquiry.account, inquiry.seen
     while new := _new_questions(inquiry, questions):
         questions += new
         proposals, trials = _answers(new)
         if not proposals and not trials:
             break
-        tried = replace(inquiry.options, **Options.of({**proposals, **trials}).among({*proposals, *trials}))
-        inquiry = Inquiry(tried, inquiry.on_trial.union(trials))
+        inquiry = Inquiry(_answered(inquiry.options, {**proposals, **trials}), inquiry.on_trial.union(trials))
         inquiry.attempt(read, inquiry)
         if not inquiry.on_trial:
-            understood = inquiry.account
+            understood, seen = inquiry.account, inquiry.seen
     if not any(each.option for each in questions):
-        raise UserError(" ".join(each.evidence for each in questions))
-    raise OpenQuestions(questions, inquiry.optional, understood)
+        raise Unreadable(" ".join(each.evidence for each in questions), seen)
+    raise OpenQuestions(questions, inquiry.optional, understood, seen=seen)
+
+
+def questions_behind(
+    read: Callable[[Inquiry], Samples | None], options: Options, known: Sequence[Question]
+) -> list[Question]:
+    """Those that keep no flux back, and would come up once the `known` ones are answered."""
+    proposals, trials = _answers(list(known))
+    if not proposals and not trials:
+        return []
+    inquiry = Inquiry(_answered(options, {**proposals, **trials}), frozenset(trials))
+    inquiry.attempt(read, inquiry)
+    asked = {each.option for each in known}
+    return [each for each in inquiry.optional if each.option and each.option not in asked]
+
+
+def with_proposals(options: Options, questions: list[Question]) -> Options:
+    return _answered(options, _answers(questions)[0])
+
+
+def _answered(options: Options, answers: Answers) -> Options:
+    return replace(options, **Options.of(answers).among(answers))
 
 
 def _new_questions(inquiry: Inquiry, known: list[Question]) -> list[Question]:

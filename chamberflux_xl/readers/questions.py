@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.options import UNKNOWN, flag, is_unknown
+from chamberflux_xl.readers.seen import Seen
 from chamberflux_xl.wording import in_a_row
 
 # By option: its values, True for a switch, or no values to leave it out.
@@ -67,6 +68,14 @@ def missing(options: Sequence[str], evidence: str) -> Question:
     return Question(options[0], evidence, proposed={option: [UNKNOWN] for option in options})
 
 
+class Unreadable(UserError):
+    """No answer would help: the table or an option must be mended."""
+
+    def __init__(self, message: str, seen: Seen) -> None:
+        super().__init__(message)
+        self.seen = seen
+
+
 class Ask(UserError):
     """Ends one step of the reading with a question."""
 
@@ -84,7 +93,9 @@ class OpenQuestions(UserError):
         optional: Sequence[Question],
         understood: Mapping[str, str],
         spell: Spelling | None = None,
+        seen: Seen | None = None,
     ) -> None:
+        self.seen = seen or Seen()
         self.questions, self.optional, self.understood = questions, optional, understood
         spell = spell or as_flags
         count = "One question is" if len(questions) == 1 else f"{len(questions)} questions are"

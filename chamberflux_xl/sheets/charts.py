@@ -35,6 +35,7 @@ class Trace:
     marker: str = ""
     size: int = 6
     errors: Cells | None = None
+    width: float = 1.75
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,9 @@ def scatter(page: Page, place: Cells, title: str, x: Axis, y: Axis, traces: Sequ
         # LibreOffice loses a name that is in no cell when it copies the sheet.
         name = page.place_of(trace.name) or trace.name if isinstance(trace.name, str) else trace.name
         series.tx = SeriesLabel(v=name) if isinstance(name, str) else SeriesLabel(StrRef(str(name)))
-        stroke = _stroke(trace.colour, 1.75, trace.dashed) if trace.line else LineProperties(noFill=True)
+        stroke = (
+            _stroke(trace.colour, trace.width, trace.dashed) if trace.line else LineProperties(noFill=True)
+        )
         series.graphicalProperties = GraphicalProperties(ln=stroke)
         dot = GraphicalProperties(solidFill=trace.colour, ln=_stroke(trace.colour, 0.5))
         series.marker = Marker(trace.marker, trace.size, dot) if trace.marker else Marker("none")
@@ -119,7 +122,11 @@ def _small_print() -> RichText:
 
 
 def _finish(page: Page, place: Cells, chart: Any, title: str, x: Axis, y: Axis, legend: bool) -> None:
-    chart.title, chart.roundedCorners, chart.varyColors = _title(title, 11, True), False, False
+    chart.title, chart.roundedCorners, chart.varyColors = (
+        _title(title, 11, True) if title else None,
+        False,
+        False,
+    )
     for drawn, axis, side in ((chart.x_axis, x, "b"), (chart.y_axis, y, "l")):
         drawn.title, drawn.txPr, drawn.axPos = _title(axis.title, 9, False), _small_print(), side
         # Without `delete`, Excel draws no axis.

@@ -3,18 +3,21 @@
 import io
 import textwrap
 import warnings
+from functools import cache
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
-from chamberflux_xl.core.fitting import fit
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.sheets import style
-from chamberflux_xl.sheets.flux_words import typeset
+from chamberflux_xl.sheets.flux_words import gas_digits, in_digits, typeset
+from chamberflux_xl.study.curves import CHOSEN, COMPARED, fitted_curves
 from chamberflux_xl.study.fluxes import GasFluxes
 from chamberflux_xl.study.samples import Samples
 from chamberflux_xl.study.season import Progress, Season
@@ -22,7 +25,10 @@ from chamberflux_xl.study.season import Progress, Season
 MOST_PLOTS = 10_000
 
 _ROWS, _COLUMNS = 4, 3
-_SCHEMES = {"LR": "-", "QR": "-", "HMR": "--"}
+_DASHES = dict(zip(COMPARED, ("-", "-", "--"), strict=True))
+_POINTS, _AMBER = 20, "#8A5A00"
+# The width is in points: from the left of the last panel to the page's margin.
+_TITLE_POINTS, _TITLE_WIDTH, _LETTERS_A_LINE = 7, 146, 38
 _A4_INCHES = (8.27, 11.69)
 
 
@@ -34,9 +40,8 @@ def check_plot_count(samples: Samples) -> None:
 
 
 def closure_plots(season: Season, progress: Progress) -> bytes:
-    wanted = [
-        (closure, result) for result in season.results for closure in np.flatnonzero(result.present).tolist()
-    ]
+    gases = [_Gas(season, result) for result in season.results]
+    wanted = [(gas, closure) for gas in gases for closure in np.flatnonzero(gas.result.present).tolist()]
     figure, stream = Figure(_A4_INCHES), io.BytesIO()
     grid = figure.subplots(
         _ROWS,
@@ -50,8 +55,8 @@ def closure_plots(season: Season, progress: Progress) -> bytes:
             "wspace": 0.38,
         },
     )
-    panels = [_Panel(axes, "Time" if season.samples.own_units else "Time, h") for axes in grid.flat]
-    figure.legend(handles=panels[0].lines, loc="lower center", ncols=6, frameon=False, fontsize=8)
+    panels = [_Panel(axes, "Time" if season.samples.own_units else "Time, min") for axes in grid.flat]
+    figure.legend(handles=panels[0].axes.lines, loc="lower center", ncols=7, frameon=False, fontsize=8)
     # A letter that the font lacks is drawn as a box, which needs no warning.
     with (
         warnings.catch_warnings(action="ignore", category=UserWarning),
@@ -61,10 +66,44 @@ def closure_plots(season: Season, progress: Progress) -> bytes:
             for number, panel in enumerate(panels, start):
                 panel.axes.set_visible(number < len(wanted))
                 if number < len(wanted):
-                    panel.show(season, *wanted[number])
+                    panel.show(*wanted[number])
             pdf.savefig(figure)
             progress("Drawing", start / len(wanted))
     return stream.getvalue()
+
+
+class _Gas:
+    def __init__(self, season: Season, result: GasFluxes) -> None:
+        self.samples, self.result, self._digits = season.samples, result, gas_digits(result)
+        self.curves = fitted_curves(season, result, np.arange(len(result.present)), _POINTS)
+
+    def title(self, closure: int) -> str:
+        flux, method = (self.result.columns[f"recommended_{part}"][closure] for part in ("flux", "method"))
+        unit = "" if self.samples.own_units else f" {typeset(self.result.unit)}"
+        words = "no flux" if np.isnan(flux) else f"{in_digits(flux, self._digits)}{unit} by {method}"
+        flags = textwrap.wrap(
+            self.result.findings.flags(closure), _LETTERS_A_LINE, max_lines=2, placeholder=" …"
+        )
+        return "\n".join(map(_fitted, [self.samples.labels.names[closure], words, *flags]))
+
+
+def _fitted(line: str) -> str:
+    """With its middle cut out, if it is wider than a panel. Names mostly differ at their ends."""
+    text, kept = " ".join(line.split())[-200:], min(len(line), 60) // 2
+    shown = text
+    while sum(map(_letter_width, shown)) > _TITLE_WIDTH:
+        shown, kept = f"{text[:kept]}…{text[-kept:]}", kept - 1
+    return shown
+
+
+@cache
+def _letter_width(letter: str) -> float:
+    """In points, with the space to the next one."""
+    font = FontProperties(size=_TITLE_POINTS)
+    with_it, without = (
+        text_to_path.get_text_width_height_descent(text, font, False)[0] for text in (f"|{letter}|", "||")
+    )
+    return float(with_it - without)
 
 
 class _Panel:
@@ -72,57 +111,40 @@ class _Panel:
 
     def __init__(self, axes: Axes, time_label: str) -> None:
         self.axes = axes
-        self.lines: list[Line2D] = [
-            axes.plot([], [], dashes, color=f"#{style.scheme_colour(name)}", label=name, linewidth=1.2)[0]
-            for name, dashes in _SCHEMES.items()
-        ]
-        self.lines += axes.plot([], [], ":", color="grey", label="another scheme used")
-        self.lines += axes.plot([], [], "o", color="black", markersize=3.5, label="sample")
-        self.lines += axes.plot([], [], "x", color="#B3261E", markersize=5, label="excluded")
+        self.curves: dict[str, Line2D] = {
+            CHOSEN: axes.plot([], [], color=f"#{style.HIGHLIGHTER}", label="chosen", linewidth=5)[0]
+        }
+        for name, dashes in _DASHES.items():
+            colour = f"#{style.scheme_colour(name)}"
+            (self.curves[name],) = axes.plot([], [], dashes, color=colour, label=name, linewidth=1)
+        (self.used,) = axes.plot([], [], "o", color="black", markersize=3.5, label="vial")
+        (self.suspect,) = axes.plot([], [], "D", color=f"#{style.ALARM}", markersize=5, label="suspect")
+        (self.dropped,) = axes.plot([], [], "s", color="grey", markersize=4, label="left out")
         axes.set_xlabel(time_label, fontsize=7)
         axes.tick_params(labelsize=7)
-        axes.ticklabel_format(useOffset=False)
+        axes.ticklabel_format(useOffset=False, scilimits=(-5, 8))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(4))
 
-    def show(self, season: Season, closure: int, result: GasFluxes) -> None:
-        samples, series = season.samples, result.series
-        rows = samples.closures.rows(closure)
-        times, concs, used = result.hours[rows], result.concs[rows], result.columns["used"][closure]
-        fitted = not result.findings.withheld[closure]
-        at = np.linspace(0, np.nanmax(times), 30) if fitted else np.array([])
-        other = used if used in ("Exp", "NDFE", "HM", "SlopeIntercept", "Robust") else ""
-        for line, scheme in zip(self.lines, (*_SCHEMES, other), strict=False):
-            curve = (
-                fit(times, concs, 1.0, scheme, limits=result.settings.limits).fitted(at)[0]
-                if fitted and scheme
-                else at * np.nan
-            )
-            line.set_data(at, curve / series.lab_factor)
-        dropped = rows[series.excluded[rows]]
-        self.lines[-2].set_data(times, concs / series.lab_factor)
-        self.lines[-1].set_data(
-            samples.hours.values[dropped], series.concs.values[dropped] / series.lab_factor
-        )
+    def show(self, gas: _Gas, closure: int) -> None:
+        samples, result, series = gas.samples, gas.result, gas.result.series
+        per_hour, rows = 1 if samples.own_units else 60, samples.closures.rows(closure)
+        for name, line in self.curves.items():
+            line.set_data(gas.curves.hours[closure] * per_hour, gas.curves.values[name][closure])
+        is_suspect = rows == result.findings.suspects.get(closure)
+        kinds = {
+            self.used: ~series.excluded[rows],
+            self.suspect: is_suspect,
+            self.dropped: series.excluded[rows],
+        }
+        for line, marks in kinds.items():
+            own = rows[marks]
+            line.set_data(samples.hours.values[own] * per_hour, series.concs.values[own] / series.lab_factor)
         self.axes.relim()
         self.axes.autoscale_view()
-        flux = (
-            f"{used} {result.columns['flux'][closure]:.4g} {'' if samples.own_units else typeset(result.unit)}"
-            if fitted
-            else "no flux"
-        )
-        lines = [
-            samples.labels.names[closure][:44],
-            flux,
-            *textwrap.wrap(result.findings.flags(closure), 46, max_lines=2, placeholder=" ..."),
-        ]
+        colour = ("black", _AMBER, f"#{style.ALARM}")[result.findings.verdict(closure)]
         self.axes.set_title(
-            "\n".join(lines),
-            fontsize=7,
-            loc="left",
-            y=1.0,
-            parse_math=False,
-            color="black" if fitted else "#B3261E",
+            gas.title(closure), fontsize=_TITLE_POINTS, loc="left", y=1.0, parse_math=False, color=colour
         )
         label = ", ".join(filter(None, [series.gas or "Concentration", series.lab_unit]))
         self.axes.set_ylabel(label, fontsize=7, parse_math=False)

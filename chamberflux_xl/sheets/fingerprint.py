@@ -1,28 +1,66 @@
 """An unseen cell in a sheet's first row, by which a rerun knows whether the user has changed what we wrote.
 
-It holds checksums of each column, each chart and the sheet's name.
+It holds checksums of each column, each chart and the sheet's name, and where our formulas and the inputs are.
 Sorting rows, deleting a column, and deleting rows that are gone change none.
 """
 
 import zlib
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
+from itertools import product
 
 from chamberflux_xl.formulas.cells import Cell, CellError
+from chamberflux_xl.readers.files.grid import corners
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.page import Page
-from chamberflux_xl.sheets.stable_table import GONE
+from chamberflux_xl.sheets.stable_table import GONE, runs_of
 from chamberflux_xl.sheets.target import Position, Target
 
 _PREFIX = "chamberflux-xl checksums:"
-_UNSEEN = style.NOTE.showing(";;;")
+# What begins the address of our formulas, and of inputs.
+_FORMULAS, _INPUTS = "=", "?"
 
 
 def add_fingerprint(page: Page) -> None:
-    sums = _checksums(page.values(), _overwritten_by(page)) | set(
-        map(_of_words, [page.name, *page.chart_words])
+    inputs = {place for cells in page.inputs for place in _places(cells.plain)}
+    values = {place: value for place, value in page.values().items() if place not in inputs}
+    marks = _checksums(values, _overwritten_by(page)) | set(map(_of_words, [page.name, *page.chart_words]))
+    marks |= {*_blocks(page, _FORMULAS, page.known), *_blocks(page, _INPUTS, inputs)}
+    page.put(
+        1, page.mark_column, f"{_PREFIX} {len(page.chart_words)} {' '.join(sorted(marks))}", style.UNSEEN
     )
-    page.put(1, page.mark_column, f"{_PREFIX} {len(page.chart_words)} {' '.join(sorted(sums))}", _UNSEEN)
+
+
+def without_our_own(target: Target) -> Target:
+    """Our formulas with their colours, and what is typed into inputs, are no work that a rerun would lose."""
+    formulas, inputs = (
+        {place for mark in _recorded(target) if mark.startswith(sign) for place in _places(mark[1:])}
+        for sign in (_FORMULAS, _INPUTS)
+    )
+    formulas &= set(target.formulas)
+    ignored, rows = formulas | inputs, {row for row, _ in formulas}
+    return replace(
+        target,
+        values={place: value for place, value in target.values.items() if place not in ignored},
+        formulas=target.formulas - formulas,
+        rules=[
+            rule
+            for rule in target.rules
+            if corners(rule)[0] != corners(rule)[2] or corners(rule)[0] not in rows
+        ],
+    )
+
+
+def _blocks(page: Page, sign: str, places: Collection[Position]) -> Iterator[str]:
+    for column in {column for _, column in places}:
+        for top, rows in runs_of(row for row, own in places if own == column):
+            yield sign + page.cells(top, column, rows).plain
+
+
+def _places(block: str) -> Iterator[Position]:
+    top, left, bottom, right = corners(block)
+    return product(range(top, bottom + 1), range(left, right + 1))
 
 
 def has_its_first_name(target: Target) -> bool:

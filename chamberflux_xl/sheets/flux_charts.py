@@ -7,6 +7,7 @@ import numpy as np
 from openpyxl import Workbook
 from openpyxl.worksheet.pagebreak import Break
 
+from chamberflux_xl.core.contrasts import Estimate
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.charts import Axis, Trace, bars, scatter
 from chamberflux_xl.sheets.flux_words import DATE, flux_digits, typeset
@@ -58,25 +59,31 @@ def _shown(totals: Totals) -> str:
     return f" (first {len(_looks(totals))} treatments)" if len(totals.course) > len(_looks(totals)) else ""
 
 
+def shown_means(totals: Totals) -> dict[str, Estimate]:
+    return {name: totals.treatments[name][2] for name in _looks(totals)}
+
+
 def _totals(report: Report, place: Cells, totals: Totals) -> None:
-    unit, looks = typeset(totals.unit), _looks(totals)
-    means = {name: totals.treatments[name][2] for name in looks}
-    report.section(f"{totals.gas}: mean total of each treatment's plots, {unit}")
+    means = shown_means(totals)
+    report.section(f"{totals.gas}: mean total of each treatment's plots, {typeset(totals.unit)}")
     digits = digits_for(np.nanmax([0, *(abs(mean.value) for mean in means.values())]), 4)
     columns = [Column("Treatment"), Column("Mean", digits), Column("95 %, ±", digits)]
     table = report.table(columns, [[name, mean.value, mean.half_interval] for name, mean in means.items()])
-    intervals = ", with 95 % intervals" if any(mean.n > 1 for mean in means.values()) else ""
+    totals_chart(report.page, place, totals, table)
+
+
+def totals_chart(page: Page, place: Cells, totals: Totals, table: Cells) -> None:
+    """The `table` has the names, the values and the half intervals of the `shown_means`."""
+    means = shown_means(totals).values()
+    intervals = ", with 95 % intervals" if any(mean.n > 1 for mean in means) else ""
     title = f"{totals.gas} totals{intervals}{_shown(totals)}"
-    y = Axis(f"Total, {unit}", "General", *_span((mean.value, mean.half_interval) for mean in means.values()))
-    bars(
-        report.page,
-        place,
-        title,
-        Axis("Treatment"),
-        y,
-        [table.column(at) for at in range(3)],
-        [c for _, c in looks.values()],
+    y = Axis(
+        f"Total, {typeset(totals.unit)}",
+        "General",
+        *_span((mean.value, mean.half_interval) for mean in means),
     )
+    colours = [colour for _, colour in _looks(totals).values()]
+    bars(page, place, title, Axis("Treatment"), y, [table.column(at) for at in range(3)], colours)
 
 
 def _span(values: Iterable[tuple[float, float]]) -> tuple[float | None, float | None]:

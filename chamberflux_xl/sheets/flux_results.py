@@ -4,7 +4,6 @@ from openpyxl import Workbook
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
-from chamberflux_xl.readers.options import flag
 from chamberflux_xl.run import Run
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.calibration_sheet import add_calibration
@@ -13,8 +12,8 @@ from chamberflux_xl.sheets.flux_charts import add_charts
 from chamberflux_xl.sheets.flux_table import add_fluxes
 from chamberflux_xl.sheets.method_choice import add_method_choice
 from chamberflux_xl.sheets.page import Draft, Page, new_book
-from chamberflux_xl.sheets.provenance import written_by
 from chamberflux_xl.sheets.report import Report
+from chamberflux_xl.sheets.setting_words import SETTINGS, without_flags
 from chamberflux_xl.sheets.stable_table import KEY, StableTable
 from chamberflux_xl.sheets.target import Target, Targets
 from chamberflux_xl.sheets.totals_table import add_totals
@@ -22,6 +21,19 @@ from chamberflux_xl.sheets.vial_table import add_vials
 from chamberflux_xl.study.gold_text import gold_paragraph
 from chamberflux_xl.study.methods_text import methods_paragraph
 from chamberflux_xl.study.references import references
+
+RESULT_SHEETS = (
+    *(
+        "Fluxes",
+        "Totals",
+        "Emissions",
+        "Method choice",
+        "Flux charts",
+        "Calibration",
+        "Vials",
+        "Flux settings",
+    ),
+)
 
 _GLOSSARY = {
     "recommended_flux": "The flux to publish, with its 95 % interval and its method. It is corrected where that helps.",
@@ -43,13 +55,10 @@ _ABOUT_LOOKUPS = (
 )
 
 
-def flux_book(run: Run, source: str, targets: Targets | None = None, dates_from_1904: bool = False) -> Draft:
-    """With `targets`, the sheets are meant for the user's own workbook."""
+def flux_book(run: Run, origin: str, target_of: Targets, dates_from_1904: bool) -> Draft:
     book = new_book()
     book.epoch = MAC_EPOCH if dates_from_1904 else WINDOWS_EPOCH
     day_zero = (book.epoch - WINDOWS_EPOCH).days
-    origin = written_by(f"From {source}.", in_users_book=targets is not None)
-    target_of = targets or Target
     settings = target_of("Flux settings").name
     fluxes = add_fluxes(book, target_of("Fluxes"), run, origin, day_zero, settings)
     lookups = {"A flux": _lookup(fluxes, "recommended_flux")}
@@ -111,14 +120,14 @@ def _settings(book: Workbook, name: str, run: Run, origin: str, lookups: dict[st
     report.page.paragraph(report.row, methods)
     report.row += 2
     options = {
-        flag(option)[2:]: "; ".join(value) if isinstance(value, tuple) else str(value)
+        SETTINGS[option].label: "; ".join(value) if isinstance(value, tuple) else str(value)
         for option, value in run.options.given().items()
     }
     sections = {
-        "Take note": {str(number): notice for number, notice in enumerate(run.notices, 1)},
+        "Take note": {str(number): without_flags(notice) for number, notice in enumerate(run.notices, 1)},
         "References": references(f"{methods} {of_gold}"),
         "If you publish the column flux instead": {"Its methods": of_gold},
-        "How the table was read": run.account,
+        "How the table was read": {what: without_flags(how) for what, how in run.account.items()},
         "Options given": options,
         "Columns of the sheet Fluxes": _GLOSSARY,
         "Looking up a result by name": lookups,

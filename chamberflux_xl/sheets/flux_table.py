@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,9 @@ from chamberflux_xl.readers.tables.dates import iso
 from chamberflux_xl.run import Run
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.flux_words import DATE, flux_digits, typeset
+from chamberflux_xl.sheets.long_table import Styled
 from chamberflux_xl.sheets.page import Column
+from chamberflux_xl.sheets.setting_words import without_flags
 from chamberflux_xl.sheets.stable_table import KEY, KEY_COLUMN, Content, Row, StableTable
 from chamberflux_xl.sheets.target import Target
 from chamberflux_xl.study.samples import Labels
@@ -21,7 +24,8 @@ from chamberflux_xl.wording import BETWEEN_NAMES
 
 _HEADER_ROW = 4
 _DIGITS = {"n": "0", "r2": "0.000", "E2": "0.00", "TFU": "0.0"}
-_LOOKS = {"recommended_flux": style.RESULT, "recommended_plot_flux": style.RESULT, "flags": style.WARNING}
+_COLOURED = {"recommended_flux", "recommended_plot_flux"}
+_LOOKS = {"flags": style.WARNING}
 # In the year 9000. A larger number in a cell is no date.
 _LAST_DAY = 2_600_000
 
@@ -50,6 +54,11 @@ def add_fluxes(
         columns.append(Column(header, digits, _LOOKS.get(header, style.BODY)))
         longest = _digits_needed(cells) if numeric else max(map(len, cells))
         widths.append(min(max(longest, len(header) + 2) + 2.5, 70))
+    looks = [replace(style.RESULT, fill=fill).showing(formats["flux"]) for fill in style.VERDICT_FILLS]
+    verdicts = [looks[result.findings.verdict(closure)] for closure, result in season.rows]
+    for header in values.keys() & _COLOURED:
+        values[header] = list(map(Styled, values[header], verdicts))
+    values["flags"] = [flags and without_flags(flags) for flags in values["flags"]]
     keys, cells_by_column = _keys(season, date), list(values.values())
     # Before the last column, the source rows.
     columns.insert(-1, KEY_COLUMN)
@@ -64,6 +73,7 @@ def add_fluxes(
         proof=(KEY, "rows"),
         names=[*described, "unit"],
         remarks="flags",
+        other_looks=looks,
         optional=[
             Column(header, formats[header], _LOOKS.get(header, style.BODY)) for header in RESULT_COLUMNS
         ],

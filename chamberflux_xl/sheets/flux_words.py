@@ -2,7 +2,11 @@
 
 from functools import cache
 
+import numpy as np
+
 from chamberflux_xl.sheets.page import digits_for
+from chamberflux_xl.study.fluxes import GasFluxes
+from chamberflux_xl.study.groups import median
 from chamberflux_xl.study.season import Season
 
 DATE = "yyyy-mm-dd"
@@ -25,3 +29,15 @@ def flux_digits(season: Season) -> str:
         sizes = sorted(abs(flux) for flux in season.columns["LR"] if abs(flux) > 0)
         return digits_for(sizes[len(sizes) // 2] if sizes else 1, 3)
     return "#,##0.00"
+
+
+def gas_digits(result: GasFluxes) -> str:
+    """A format that gives this gas's usual flux three digits."""
+    return digits_for(median(np.abs(result.columns["recommended_flux"])), 3)
+
+
+def in_digits(value: float, digits: str) -> str:
+    """As a cell with such a format shows it."""
+    if "E" in digits:
+        return f"{value:.2e}"
+    return f"{value:,.{len(digits.partition('.')[2])}f}"

@@ -1,4 +1,4 @@
-"""Writing on a sheet. Text stays text; only a `Live` is a formula."""
+"""Writing on a sheet. Text stays text; only a `Live` or a `Known` is a formula."""
 
 import math
 import textwrap
@@ -16,11 +16,12 @@ from openpyxl.styles.cell_style import StyleArray
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.cell_range import CellRange
+from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.formula import ArrayFormula
 
 from chamberflux_xl.formulas.cells import CellError
 from chamberflux_xl.sheets import style
-from chamberflux_xl.sheets.long_table import LongTable
+from chamberflux_xl.sheets.long_table import LongTable, Styled, plain
 from chamberflux_xl.sheets.style import Style
 from chamberflux_xl.sheets.target import Position
 from chamberflux_xl.sheets.text import is_mistakable, storable
@@ -32,6 +33,15 @@ _SCREEN_WIDTH = 160
 
 class Live(str):
     """A formula, without its equals sign."""
+
+
+@dataclass(frozen=True)
+class Known:
+    """A formula, and the value that it has now. That shows where nothing calculates, as in Protected View."""
+
+    formula: str
+    value: Any
+    is_array: bool = False
 
 
 class _Shared(ArrayFormula):
@@ -108,6 +118,16 @@ class Draft(Workbook):
         self.long_tables: dict[str, LongTable] = {}
         self.pages: dict[str, Page] = {}
 
+    def arrange(self, first: Sequence[str]) -> None:
+        """Those of these sheets that there are come first, in this order."""
+        self.pages = {name: self.pages[name] for name in (*first, *self.pages) if name in self.pages}
+        self._sheets = [page.sheet for page in self.pages.values()]
+
+    def open_on(self, name: str) -> None:
+        self.active = self[name]
+        for sheet in self.worksheets:
+            sheet.sheet_view.tabSelected = sheet.title == name
+
 
 def digits_for(size: float, significant: int) -> str:
     """A number format that shows that many digits of a number of this size."""
@@ -128,7 +148,7 @@ class Page:
     """
 
     def __init__(self, book: Workbook, name: str, title: str, widths: Sequence[float]) -> None:
-        self.book, self.name, self.widths = book, name, widths
+        self.book, self.name, self.title, self.widths = book, name, title, widths
         self.sheet = book.create_sheet(name)
         book.pages[name] = self
         self.blocks: list[Cells] = []
@@ -138,6 +158,9 @@ class Page:
         self.chart_words: list[str] = []
         # What the user must be told when it goes into their workbook.
         self.remarks: list[str] = []
+        # The values of the `Known` formulas, and the cells in which the user is meant to type.
+        self.known: dict[Position, Any] = {}
+        self.inputs: list[Cells] = []
         # The cells below each table's headers, and the columns that name its rows.
         self._tables: list[tuple[Cells, list[int]]] = []
         self._last_reserved = self._shared_formulas = 0
@@ -158,9 +181,15 @@ class Page:
 
     def put(self, row: int, column: int, value: Any, look: Style = style.BODY) -> Cell:
         """NaN, None and empty text leave the cell blank."""
+        if isinstance(value, Styled):
+            value, look = value
         cell, mistakable = self.sheet.cell(row, column), False
         if isinstance(value, Live):
             cell.value = f"={value}"
+        elif isinstance(value, Known):
+            text = f"={value.formula}"
+            cell.value = ArrayFormula(cell.coordinate, text) if value.is_array else text
+            self.known[row, column] = "" if value.value == "" else storable(value.value)
         elif isinstance(value, CellError):
             cell.value = value.code
         elif (value := storable(value)) is not None:
@@ -187,7 +216,9 @@ class Page:
         self.put(row, left, text, replace(look, wrap=True))
         if right > left:
             self.sheet.merge_cells(start_row=row, end_row=row, start_column=left, end_column=right)
-        lines = lines or _line_count(text, sum(self.widths[left - 1 : right]), look)
+        lines = lines or _line_count(
+            text.value if isinstance(text, Known) else text, sum(self.widths[left - 1 : right]), look
+        )
         self.set_height(row, lines * look.size * 1.36 + 4)
 
     def set_height(self, row: int, points: float) -> None:
@@ -215,31 +246,50 @@ class Page:
         self._tables.append((table, [left + i for i, column in enumerate(columns) if column.naming or not i]))
         return table
 
-    def long_table(self, top: int, columns: Sequence[Column], rows: Sequence[Sequence[Any]]) -> Cells:
-        """For values only, from column A, with nothing beside or below. Far quicker than `table`."""
+    def long_table(
+        self,
+        top: int,
+        columns: Sequence[Column],
+        rows: Sequence[Sequence[Any]],
+        other_looks: Iterable[Style] = (),
+    ) -> Cells:
+        """For values only, from column A, with nothing beside or below. Far quicker than `table`.
+
+        `other_looks` are those of its `Styled` cells.
+        """
         self.table(top, columns, rows[:1])
-        styles = []
-        for offset, column in enumerate(columns if rows else (), 1):
-            # The number of each style, without and with the mark that keeps text as text.
-            styles.append([self.put(top + 1, offset, sample, column.body).style_id for sample in (0, "=")])
-            self.sheet.cell(top + 1, offset).value = None
-            self.put(top + 1, offset, rows[0][offset - 1], column.body)
-        self.book.long_tables[self.name] = LongTable(top + 2, styles, rows[1:])
+        self.long_rows(top + 2, [column.body for column in columns], rows[1:], other_looks)
         table = self.cells(top + 1, 1, len(rows), len(columns))
         self._tables[-1] = table, self._tables[-1][1]
         self.reserve(table)
         return table
 
+    def long_rows(
+        self, top: int, looks: list[Style], rows: Sequence[Sequence[Any]], other_looks: Iterable[Style] = ()
+    ) -> None:
+        """As `long_table`, without headers."""
+        styles = {
+            # The number of each style, without and with the mark that keeps text as text.
+            look: [self.put(top, 1, sample, look).style_id for sample in (0, "=")]
+            for look in dict.fromkeys([*looks, *other_looks])
+        }
+        self.sheet._cells.pop((top, 1), None)
+        # So that the sheet's stated size takes in all columns.
+        self.sheet.cell(1, max(len(looks), 1))
+        self.book.long_tables[self.name] = LongTable(top, looks, styles, rows)
+
     def values(self) -> dict[Position, Any]:
-        """Of the cells that are not blank."""
+        """Of the cells that are not blank, and hold no `Known` formula."""
         found = {
             place: CellError(cell.value) if cell.data_type == "e" else cell.value
             for place, cell in self.sheet._cells.items()
         }
         if table := self.book.long_tables.get(self.name):
             for row, cells in enumerate(table.rows, table.top):
-                found |= {(row, column): storable(cell) for column, cell in enumerate(cells, 1)}
-        return {place: value for place, value in found.items() if value is not None}
+                found |= {(row, column): plain(cell) for column, cell in enumerate(cells, 1)}
+        return {
+            place: value for place, value in found.items() if value is not None and place not in self.known
+        }
 
     def labels_of(self, place: Position) -> list[Position]:
         """The cells that say what this one means: its heading, its column's header and its row's names."""
@@ -268,6 +318,19 @@ class Page:
         first = get_column_letter(table.left)
         rule = FormulaRule([f"${first}{table.top}=${first}{table.top - 1}"], font=Font(color="D9D9D9"))
         self.sheet.conditional_formatting.add(table.plain, rule)
+
+    def colour_if(self, cells: Cells, condition: str, fill: str, colour: str = style.INK) -> None:
+        """A rerun knows such a rule for ours if it is on one row, and that row has a `Known` formula."""
+        rule = FormulaRule([condition], font=Font(color=colour), fill=PatternFill("solid", fill, fill))
+        self.sheet.conditional_formatting.add(cells.plain, rule)
+
+    def drop_down(self, cells: Cells, choices: str, refusal: str = "") -> None:
+        """`choices` is a formula for their cells. Without a `refusal`, anything else may be typed too."""
+        rule = DataValidation(
+            "list", choices, allow_blank=True, showErrorMessage=bool(refusal), error=refusal or None
+        )
+        rule.add(cells.plain)
+        self.sheet.add_data_validation(rule)
 
     def place_of(self, label: str) -> Cells | None:
         """The first cell with this text that is no input."""

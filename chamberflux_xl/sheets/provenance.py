@@ -1,10 +1,9 @@
 """The line by which a rerun knows the sheets that it may refill."""
 
 from chamberflux_xl import __version__
+from chamberflux_xl.readers.saved.lines import ROWS_SEARCHED, WRITTEN_BY
 
-WRITTEN_BY = "Written by chamberflux-xl"
-# The line is in column A, within this many rows.
-ROWS_SEARCHED = 3
+__all__ = ["ROWS_SEARCHED", "WRITTEN_BY", "written_by"]
 
 
 def written_by(detail: str, in_users_book: bool = True) -> str:

@@ -12,9 +12,10 @@ from openpyxl import Workbook
 
 from chamberflux_xl.formulas.cells import NA, CellError
 from chamberflux_xl.sheets import style
+from chamberflux_xl.sheets.long_table import Styled, plain
 from chamberflux_xl.sheets.page import Column, Page
+from chamberflux_xl.sheets.style import Style
 from chamberflux_xl.sheets.target import CannotRefill, Target
-from chamberflux_xl.sheets.text import storable
 
 # The column by which a formula finds a row.
 KEY = "key"
@@ -42,6 +43,7 @@ class Content:
     names: list[str]
     remarks: str
     optional: list[Column] = field(default_factory=list)
+    other_looks: Sequence[Style] = ()
 
 
 class StableTable:
@@ -72,7 +74,9 @@ class StableTable:
                     f'Rows of "{target.name}" that are no longer in the data: {gone:,}. They show #N/A, and so do '
                     f'formulas that include them. "{content.remarks}" marks them: delete those that nothing needs.'
                 )
-        table = self.page.long_table(top, [self._columns[h] if h else Column("") for h in across], rows)
+        table = self.page.long_table(
+            top, [self._columns[h] if h else Column("") for h in across], rows, content.other_looks
+        )
         # With the user's columns, so that sorting keeps their cells beside ours.
         right = max(column for row, column in ((top, table.right), *beside) if top <= row <= table.bottom)
         self.page.sheet.auto_filter.ref = replace(table, top=top, right=right).plain
@@ -83,7 +87,7 @@ class StableTable:
         content, target = self._content, self._target
         found = self._earlier_columns()
         earlier = self._earlier_rows(found)
-        new = [dict(zip(self._columns, map(storable, row), strict=True)) for row in content.rows]
+        new = [dict(zip(self._columns, map(plain, row), strict=True)) for row in content.rows]
         earlier_identities, identities = content.identities(list(earlier.values()), new)
         # Of a row that the user has copied, the upper one is ours.
         places = dict(reversed(list(zip(earlier_identities, earlier, strict=True))))
@@ -93,12 +97,14 @@ class StableTable:
             raise CannotRefill(target.name, "it has cells or comments of yours")
         if places.keys().isdisjoint(identities) and not (has_own_cells or target.is_read):
             return None
+        content_headers = list(self._columns)
         self._place_columns(found)
         ours = set(self.numbers.values())
         taken = {row for row, column in (*target.values, *target.formulas) if column in ours}
         free = (row for row in count(max(earlier, default=content.header_row) + 1) if row not in taken)
         placed = {
-            places.pop(identity, 0) or next(free): row for identity, row in zip(identities, new, strict=True)
+            places.pop(identity, 0) or next(free): dict(zip(content_headers, row, strict=True))
+            for identity, row in zip(identities, content.rows, strict=True)
         }
         for number, before in earlier.items():
             if number not in placed:
@@ -149,20 +155,21 @@ class StableTable:
     def _mark_blocks(self, rows: list[int]) -> None:
         page = self.page
         page.blocks = [page.cells(1, 1, self._content.header_row - 1), page.cells(1, self.numbers[KEY])]
-        for top, height in _runs(rows):
+        for top, height in runs_of(rows):
             page.blocks += [
-                page.cells(top, left, height, width) for left, width in _runs(self.numbers.values())
+                page.cells(top, left, height, width) for left, width in runs_of(self.numbers.values())
             ]
 
 
 def _mark_lost_numbers(row: Row, before: Row) -> None:
     """A formula would read a blank as 0."""
     for header, value in before.items():
-        if row.get(header) is None and isinstance(value, float | CellError):
-            row[header] = CellError(NA)
+        cell = row.get(header)
+        if plain(cell) is None and isinstance(value, float | CellError):
+            row[header] = cell._replace(value=CellError(NA)) if isinstance(cell, Styled) else CellError(NA)
 
 
-def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
+def runs_of(numbers: Iterable[int]) -> list[tuple[int, int]]:
     """The first of each run of consecutive numbers, and its length."""
     groups = groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
     runs = [[number for _, number in group] for _, group in groups]

@@ -68,3 +68,8 @@ ANSWER = Style(size=12, bold=True, fill="E4F2EA", wrap=True)
 VERDICT_FILLS = (RESULT.fill, "FFE8B3", "F8D0CC")
 DOUBTFUL_ANSWER = replace(ANSWER, fill=VERDICT_FILLS[1])
 WARNING = Style(size=10, bold=True, colour="B3261E").aligned("left", 1)
+ALARM = WARNING.colour
+# A broad stroke under the curve that was chosen.
+HIGHLIGHTER = "CFC6EC"
+UNSEEN = NOTE.showing(";;;")
+LINK = Style(size=10, colour="0563C1")

@@ -1,5 +1,6 @@
 """The sheet Totals: cumulative emissions of each treatment and each plot."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import replace
 
@@ -7,16 +8,18 @@ from openpyxl import Workbook
 
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.flux_words import DATE, typeset
+from chamberflux_xl.sheets.long_table import Styled
 from chamberflux_xl.sheets.page import Column
 from chamberflux_xl.sheets.stable_table import KEY, KEY_COLUMN, Content, Row, StableTable
 from chamberflux_xl.sheets.target import Target
+from chamberflux_xl.study.findings import DOUBTFUL, SOUND, WITHHELD
 from chamberflux_xl.study.totals import TOTALS_HEADERS, Totals, totals_columns
 from chamberflux_xl.wording import BETWEEN_NAMES
 
 _HEADER_ROW, _COUNT_COLUMN = 6, 7
 _NAMES, _COUNT = (*TOTALS_HEADERS[:4], "Period"), TOTALS_HEADERS[_COUNT_COLUMN - 1]
 _DIGITS = {"First": DATE, "Last": DATE, _COUNT: "0"} | dict.fromkeys(TOTALS_HEADERS[7:11], "#,##0.0000")
-_LOOKS = {"Total": style.RESULT, "Note": style.WARNING}
+_LOOKS = {"Note": style.WARNING}
 # The least and the most, for columns that are as wide as their words.
 _WIDTHS = {
     "From": (16, 30),
@@ -38,6 +41,12 @@ def add_totals(
     # The season's own rows keep their keys when periods are named.
     values[KEY] = [BETWEEN_NAMES.join([*own[:4], *filter(None, own[4:])]) for own in names]
 
+    looks = [replace(style.RESULT, fill=fill).showing(_DIGITS["Total"]) for fill in style.VERDICT_FILLS]
+    values["Total"] = [
+        Styled(total, looks[WITHHELD if math.isnan(total) else DOUBTFUL if note else SOUND])
+        for total, note in zip(values["Total"], values["Note"], strict=True)
+    ]
+
     def width(header: str) -> int:
         if header not in _WIDTHS:
             return {"Gas": 9, _COUNT: 10, "Total": 14}.get(header, 12)
@@ -53,6 +62,7 @@ def add_totals(
         proof=(KEY, "Unit"),
         names=[*_NAMES, "Unit"],
         remarks="Note",
+        other_looks=looks,
         optional=[_column("Period")],
     )
     table = StableTable(book, _with_todays_header(target), "Cumulative emissions", content)

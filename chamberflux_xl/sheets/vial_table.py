@@ -31,7 +31,7 @@ def add_vials(book: Workbook, name: str, samples: Samples, origin: str) -> None:
     page.put(3, 1, origin, style.NOTE)
     if len(values["id"]) > _MOST_ROWS:
         page.put(
-            2, 1, "There are too many for a sheet. The command's --vials writes them to a CSV.", style.WARNING
+            2, 1, "There are too many for a sheet. The command line can write them to a CSV.", style.WARNING
         )
         page.finish()
         return

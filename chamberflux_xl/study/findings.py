@@ -8,6 +8,7 @@ import numpy as np
 from chamberflux_xl.core import quality
 from chamberflux_xl.core.bias import LONGEST_PERIOD_H
 from chamberflux_xl.core.checks import Counts, Flags, Floats
+from chamberflux_xl.core.suspects import NONE, suspect_vials
 from chamberflux_xl.core.timing import LONGEST_PAUSE_H
 from chamberflux_xl.study.groups import median
 from chamberflux_xl.study.samples import GasSeries, Samples, in_air, suggests_other_unit
@@ -27,8 +28,15 @@ _LARGEST_WARMING_C = 15.0
 _SMALL_CHANGE = 0.05
 
 
+LEFT_OUT = "left out by your decision"
+SOUND, DOUBTFUL, WITHHELD = range(3)
+
+
 class Findings:
+    """`suspects` has, by closure, the sample that is probably wrong."""
+
     def __init__(self, closures: int) -> None:
+        self.suspects: dict[int, int] = {}
         self.withheld = np.zeros(closures, bool)
         self.faults: dict[int, list[str]] = defaultdict(list)
         self.warnings: dict[int, list[str]] = defaultdict(list)
@@ -49,6 +57,9 @@ class Findings:
         marks[list(self.warnings)] = True
         return marks
 
+    def verdict(self, closure: int) -> int:
+        return WITHHELD if self.withheld[closure] else DOUBTFUL if closure in self.warnings else SOUND
+
     def flags(self, closure: int) -> str:
         return "; ".join([*self.faults.get(closure, ()), *self.warnings.get(closure, ())])
 
@@ -62,6 +73,7 @@ def inspect_samples(samples: Samples, series: GasSeries) -> Findings:
             own = closures.rows(closure)
             note(np.array([closure]), f"{words} in row {samples.origins.spans(own[marked[own]], 6)}")
 
+    findings.fault(np.array(sorted(series.left_out), np.intp), LEFT_OUT)
     for remark in series.remarks:
         note, marked = findings.fault if remark.withholds else findings.warn, np.zeros(len(used), bool)
         marked[remark.rows] = used[remark.rows]
@@ -160,6 +172,17 @@ def inspect_series(
         )
         apart = (longest > _PAUSE_FACTOR * (pauses.sum(axis=1) - longest)) & ((pauses > 0).sum(axis=1) >= 5)
         findings.fault(members[apart], "a long pause (two closures under one name?)")
+
+
+def inspect_vials(findings: Findings, samples: Samples, hours: Floats, concs: Floats, cv: float) -> None:
+    """Names the vial that is off its closure's curve, given the season's noise."""
+    for members, rows in samples.closures.blocks():
+        members, rows = members[~findings.withheld[members]], rows[~findings.withheld[members]]
+        positions = suspect_vials(hours[rows], concs[rows], cv)
+        for at in np.flatnonzero(positions != NONE).tolist():
+            row = rows[at, positions[[at]]]
+            findings.suspects[int(members[at])] = int(row[0])
+            findings.warn(members[[at]], f"a suspect vial in row {samples.origins.spans(row)}")
 
 
 def _jumps(pauses: Floats, steps: Floats, concs: Floats) -> Flags:

@@ -25,8 +25,6 @@ USUAL_SCHEME = "rQR"
 # A flux under the threshold stays as it was calculated.
 KEEP = "keep"
 
-# A curved flux this many times the linear one is suspect.
-_CURVED_FACTOR = 4.0
 _TEXTS = ("used", "reason", "HMR_used", "VBF", "recommended_method")
 _NUMBERS = (
     *("n", "flux", "se", "lo95", "hi95", "MDF", "r2", "E2", "TFU"),
@@ -192,13 +190,6 @@ def _fit_block(
         findings.fault(members[where & (other.failure != 0)], f"{OWN_CHOICE} {name} does not apply")
     for row in np.flatnonzero((chosen.failure != 0) & ~findings.withheld[members]).tolist():
         findings.fault(members[[row]], chosen.reason(row).split(". ")[0])
-
-    bound = _CURVED_FACTOR * np.abs(fits["LR"].flux)
-    steep, steep_hmr = np.abs(chosen.flux) > bound, np.abs(fits["HMR"].flux) > bound
-    findings.warn(members[steep], f"the flux is over {_CURVED_FACTOR:g} times the linear one")
-    findings.warn(
-        members[steep_hmr & ~steep], f"HMR (not used) is over {_CURVED_FACTOR:g} times the linear flux"
-    )
 
     found: dict[str, Any] = {name: each.flux for name, each in fits.items()}
     found |= {name: getattr(chosen, name) for name in ("flux", "se", "lo95", "hi95", "used")}

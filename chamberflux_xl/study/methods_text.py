@@ -92,7 +92,12 @@ def _about_exceptions(results: list[GasFluxes]) -> list[str]:
                 "chosen by the authors",
             ),
             ((result.series.excluded & result.series.applies).sum(), "sample", "excluded"),
-            ((result.findings.withheld & result.present).sum(), "faulty closure", "left without a flux"),
+            (len(result.series.left_out), "closure", "excluded by the authors"),
+            (
+                (result.findings.withheld & result.present).sum() - len(result.series.left_out),
+                "faulty closure",
+                "left without a flux",
+            ),
         )
         parts = [
             f"one {noun} was {fate}" if n == 1 else f"{n:,} {noun}s were {fate}"

@@ -14,6 +14,7 @@ from chamberflux_xl.core.recommendation.shapes import TYPICAL_E1
 from chamberflux_xl.core.recommendation.simulation import Sums
 from chamberflux_xl.core.schemes.curves import MODEL_NAMES
 from chamberflux_xl.study.bands import whole_plot
+from chamberflux_xl.study.findings import inspect_vials
 from chamberflux_xl.study.fluxes import USUAL_SCHEME, GasFluxes, Settings
 from chamberflux_xl.study.groups import Groups, codes, median
 from chamberflux_xl.study.samples import Bands, Samples
@@ -26,6 +27,9 @@ CLOSURES_A_TOTAL = 20
 _MODELS = {name: model for model, name in enumerate(MODEL_NAMES)}
 # A plot with so much more curvature than the others is flagged.
 _LEAKY = 0.2
+# A curved flux this many times the linear one is suspect.
+_CURVED_FACTOR = 4.0
+_STEEP = f"the flux is over {_CURVED_FACTOR:g} times the linear one"
 _LEAKY_PLOT = "its plot's series curve far more than the others (a leak?)"
 
 
@@ -105,6 +109,8 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
     result.findings.warn(members[borrowed], "the recommended flux takes the median soil of other closures")
     leaky = members[(analysis.of_plot > _LEAKY) & bool(samples.plots)]
     result.findings.warn(leaky, _LEAKY_PLOT)
+    inspect_vials(result.findings, samples, result.hours, result.concs, noise.cv)
+    _flag_steep_fluxes(result, members, flux, names)
     replaced = apply_threshold(result, members, flux, names, sums.group)
     half = analysis.errors_of(flux).half_intervals
     for name, values in (("flux", flux), ("lo95", flux - half), ("hi95", flux + half), ("method", names)):
@@ -112,6 +118,18 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
     return Recommended(
         result, members, analysis, method, has_soil, is_uptake, leaky, int(borrowed.sum()), replaced
     )
+
+
+def _flag_steep_fluxes(result: GasFluxes, members: Counts, flux: Floats, names: np.ndarray) -> None:
+    """A scheme that is neither recommended nor asked for earns no warning. Its own reason tells of it."""
+    columns = result.columns
+    bound = _CURVED_FACTOR * np.abs(columns["LR"][members])
+    is_curved = np.array([not name.startswith(("LR", POOLED)) for name in names], bool)
+    is_asked_for = result.choices[members].astype(bool) | (result.settings.scheme != USUAL_SCHEME)
+    is_gold_steep = np.abs(columns["flux"][members]) > bound
+    is_used = (is_curved & (np.abs(flux) > bound)) | (is_asked_for & is_gold_steep)
+    result.findings.warn(members[is_used], _STEEP)
+    columns["reason"][members[is_gold_steep & ~is_used]] += f"; {_STEEP}"
 
 
 def _rules(settings: Settings, choices: np.ndarray, closures: Closures) -> Rules:

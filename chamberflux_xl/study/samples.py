@@ -114,7 +114,7 @@ class GasSeries(_ReadOnly):
     """`applies` marks this gas's samples, and `choices` names any scheme that the user chose beside one.
 
     The lab wrote its numbers in `lab_unit`, which is `lab_factor` of the base unit. If they were peak areas,
-    `calibrated` says how they became ppm.
+    `calibrated` says how they became ppm. The user wants no flux of the closures that are `left_out`.
     """
 
     gas: str
@@ -128,6 +128,7 @@ class GasSeries(_ReadOnly):
     remarks: Sequence[Remark] = ()
     calibrated: Calibrated | None = None
     precision: Precision | None = None
+    left_out: frozenset[int] = frozenset()
 
     @cached_property
     def uncalibrated(self) -> Flags:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from chamberflux_xl.core.checks import Counts
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.study.bands import scale_to_plots
 from chamberflux_xl.study.emissions import Figure, figures
@@ -65,13 +66,19 @@ class Season:
         return figures(self.totals, self.samples.trial)
 
     @cached_property
+    def _present(self) -> tuple[Counts, ...]:
+        return np.nonzero(np.transpose([result.present for result in self.results]))
+
+    @cached_property
+    def rows(self) -> list[tuple[int, GasFluxes]]:
+        """Each closure with each of its gases."""
+        closures, gases = (each.tolist() for each in self._present)
+        return [(closure, self.results[gas]) for closure, gas in zip(closures, gases, strict=True)]
+
+    @cached_property
     def columns(self) -> dict[str, list[Any]]:
-        """A row for each closure and gas. NaN and "" are blank; a column that is blank throughout is left out."""
-        samples, results = self.samples, self.results
-        closures, gases = np.nonzero(np.transpose([result.present for result in results]))
-        rows = [
-            (closure, results[gas]) for closure, gas in zip(closures.tolist(), gases.tolist(), strict=True)
-        ]
+        """Of the `rows`. NaN and "" are blank; a column that is blank throughout is left out."""
+        samples, results, rows, (closures, gases) = self.samples, self.results, self.rows, self._present
         found = {
             name: np.array([result.columns[name] for result in results])[gases, closures].tolist()
             for name in results[0].columns
@@ -92,12 +99,18 @@ class Season:
 
     @property
     def summary(self) -> str:
+        return f"{self.counts} See the column flags."
+
+    @property
+    def counts(self) -> str:
         present = np.array([result.present for result in self.results])
         withheld = present & [result.findings.withheld for result in self.results]
         warned = present & ~withheld & [result.findings.warned() for result in self.results]
+        left_out = sum(len(result.series.left_out) for result in self.results)
+        by_decision = f"Left out by you: {left_out:,}. " if left_out else ""
         return (
-            f"Fluxes: {present.sum() - withheld.sum():,} of {present.sum():,}. "
-            f"Withheld for a fault: {withheld.sum():,}. With a warning: {warned.sum():,}. See the column flags."
+            f"Fluxes: {present.sum() - withheld.sum():,} of {present.sum():,}. {by_decision}Withheld for a fault: "
+            f"{withheld.sum() - left_out:,}. With a warning: {warned.sum():,}."
         )
 
 

@@ -87,6 +87,10 @@ class Fits:
         """Where it does not, LR stands in."""
         return self._of(method.scheme)[2]
 
+    def models(self, method: Method) -> Codes:
+        """The curve that each closure finally got."""
+        return self._of(method.scheme)[1]
+
     def _of(self, scheme: str) -> tuple[Floats, Codes, Flags]:
         if scheme in self._fitted:
             return self._fitted[scheme]

@@ -55,13 +55,13 @@ def plan_calculation(book: Workbook) -> Plan:
     return Plan(ours, dependent, suspect - dependent, without_value)
 
 
-def readers_of_sheets(book: Workbook, sheets: set[int]) -> set[Place]:
-    """The formulas on other sheets that depend on these, or may."""
+def readers_of_sheets(book: Workbook, sheets: set[int], surely: bool = False) -> set[Place]:
+    """The formulas on other sheets that depend on these, or, unless it must be `surely`, that may."""
     precedents = {place: _precedents(book, place) for place in book.formulas if place.sheet not in sheets}
     return _Readers(book, precedents).spread(
         place
         for place, found in precedents.items()
-        if found.incomplete or any(area.sheet in sheets for area in found.areas)
+        if (found.incomplete and not surely) or any(area.sheet in sheets for area in found.areas)
     )
 
 

@@ -3,12 +3,13 @@
 They are calculated here because they decide which cells a formula reads.
 """
 
+import re
 from collections.abc import Callable
 from functools import partial
 
 from chamberflux_xl.formulas.cells import NA, VALUE, Cell, CellError, Value
 from chamberflux_xl.formulas.layout import as_grid
-from chamberflux_xl.hosts.headless.addresses import LAST_COLUMN, LAST_ROW, Area
+from chamberflux_xl.hosts.headless.addresses import LAST_COLUMN, LAST_ROW, Area, address
 from chamberflux_xl.hosts.headless.conditional import CONDITIONAL_FORMS
 from chamberflux_xl.hosts.headless.dates import DATE_FORMS
 from chamberflux_xl.hosts.headless.evaluator import Evaluator, Form, Mode, Operand, wrong_count
@@ -34,6 +35,7 @@ from chamberflux_xl.hosts.headless.newer_forms import NEWER_FORMS
 from chamberflux_xl.hosts.headless.number_formats import format_value
 from chamberflux_xl.hosts.headless.operators import (
     Failure,
+    checked,
     for_each,
     to_text,
     to_truth,
@@ -171,6 +173,28 @@ def _indirect(cell: Evaluator, call: Call, mode: Mode) -> Operand:
     return found if isinstance(found, Area) else CellError(REF)
 
 
+def _address(cell: Evaluator, call: Call, mode: Mode) -> Operand:
+    defaults = (SKIPPED, SKIPPED, Constant(1.0), Constant(True), Constant(""))
+    nodes = arguments_of(call, 2, 5)
+    row, column, fixed, style, sheet = (
+        single(cell, call, node, mode) for node in (*nodes, *defaults[len(nodes) :])
+    )
+    row, column, name = to_whole(row), to_whole(column), to_text(sheet)
+    if to_whole(fixed) != 1 or not to_truth(style) or (len(nodes) == len(defaults) and not name):
+        raise NotCalculable("ADDRESS is supported only for an address such as $B$7, or Data!$B$7.")
+    if not (1 <= row <= LAST_ROW and 1 <= column <= LAST_COLUMN):
+        return CellError(VALUE)
+    if name and not re.fullmatch(r"[A-Za-z]+", name):
+        name = "'" + name.replace("'", "''") + "'"
+    return f"{name}{'!' * bool(name)}${address(row, column).removesuffix(str(row))}${row}"
+
+
+def _link(cell: Evaluator, call: Call, mode: Mode) -> Operand:
+    """What the cell shows."""
+    *_, shown = (checked(single(cell, call, node, mode)) for node in arguments_of(call, 2, 2))
+    return shown
+
+
 def _combine(cell: Evaluator, call: Call, mode: Mode) -> Operand:
     """The range between two references (a colon), or what they have in common (a space)."""
     a, b = (area_of(cell, node, mode) for node in call.arguments)
@@ -241,12 +265,14 @@ FORMS: dict[str, Form] = {
     **PAIR_FORMS,
     ":": _combine,
     " ": _combine,
+    "ADDRESS": _address,
     "ANCHORARRAY": _spilled_range,
     "CEILING.MATH": _to_multiple,
     "CHOOSE": _choose,
     "COLUMN": _position,
     "COLUMNS": _extent,
     "FLOOR.MATH": _to_multiple,
+    "HYPERLINK": _link,
     "IF": _if,
     "IFERROR": _if_error,
     "IFNA": _if_error,

@@ -42,7 +42,9 @@ def is_mentioned(package: Package, book: Workbook, sheet: int) -> bool:
     name = book.sheets[sheet].name.lower()
     texts = {formula.text for formula in book.formulas.values()}
     texts |= {meaning for (_, own), meaning in book.names.items() if not own.startswith("_xlnm.")}
-    if any(name in text.lower() for text in texts):
+    # Not where the name is a mere word, as in a title.
+    reference = re.compile(rf"{re.escape(name)}'?[!:]", re.IGNORECASE)
+    if any(map(reference.search, texts)):
         return True
     return any(
         escape(name).encode() in content.lower()

@@ -50,6 +50,21 @@ def merge_styles(target: Package, source: Package) -> list[int]:
     ]
 
 
+def merge_rule_styles(target: Package, source: Package) -> list[int]:
+    """As `merge_styles`, for the looks that conditional formats give."""
+    ours, theirs = (_StyleList(package, "dxfs", "dxf") for package in (source, target))
+    xml = target.read(theirs.part)
+    if ours.entries and not elements("dxfs").search(xml):
+        *_, last = elements("(?:cellXfs|cellStyles)").finditer(xml)
+        prefix = last[1][: last[1].find(b":") + 1]
+        target.parts[theirs.part] = b'%s<%sdxfs count="0"/>%s' % (
+            xml[: last.end()],
+            prefix,
+            xml[last.end() :],
+        )
+    return list(map(theirs.position, ours.entries))
+
+
 def _merge_formats(target: Package, source: Package) -> dict[int, int]:
     ours, theirs = (_StyleList(package, "numFmts", "numFmt") for package in (source, target))
     xml = target.read(theirs.part)

@@ -18,9 +18,11 @@ from chamberflux_xl.hosts.headless.parts import (
     remove_elements,
     remove_related,
 )
-from chamberflux_xl.hosts.headless.style_merge import merge_styles
+from chamberflux_xl.hosts.headless.style_merge import merge_rule_styles, merge_styles
 
 _STYLE_NUMBER = re.compile(rb'(<c r="\w+" s=")(\d+)')
+_RULE_STYLE_NUMBER = re.compile(rb'(<cfRule [^>]*?dxfId=")(\d+)')
+_SELECTED = re.compile(rb' tabSelected="\w+"')
 _CODE_NAME = re.compile(rb'<(?:\w+:)?sheetPr[^>]*( codeName="[^"]*")')
 
 
@@ -33,11 +35,12 @@ def put_sheets(target: Package, source: Package, kept_as: Mapping[str, str]) -> 
     protection = target.xml(part).find("{*}workbookProtection")
     if protection is not None and protection.get("lockStructure") in ("1", "true"):
         raise UserError("The workbook's structure is protected, so no sheet can be added. Unprotect it.")
-    numbers = merge_styles(target, source)
+    numbers, of_rules = merge_styles(target, source), merge_rule_styles(target, source)
     for name, link in _sheets(source).items():
         xml = _STYLE_NUMBER.sub(
             lambda match: match[1] + b"%d" % numbers[int(match[2])], source.read(link.target)
         )
+        xml = _RULE_STYLE_NUMBER.sub(lambda match: match[1] + b"%d" % of_rules[int(match[2])], xml)
         # Two selected sheets would be edited as a group.
         xml = xml.replace(b' tabSelected="1"', b"")
         earlier = next((old for other, old in _sheets(target).items() if other.lower() == name.lower()), None)
@@ -59,6 +62,18 @@ def put_sheets(target: Package, source: Package, kept_as: Mapping[str, str]) -> 
     return list(_sheets(source))
 
 
+def open_on(package: Package, name: str) -> None:
+    part, sheets = package.workbook_part(), _sheets(package)
+    for link in sheets.values():
+        package.parts[link.target] = _SELECTED.sub(b"", package.read(link.target), count=1)
+    own = sheets[name].target
+    package.parts[own] = package.read(own).replace(b"<sheetView ", b'<sheetView tabSelected="1" ', 1)
+    xml = re.sub(rb' activeTab="\d+"', b"", package.read(part))
+    package.parts[part] = re.sub(
+        rb"<(?:\w+:)?workbookView\b", rb'\g<0> activeTab="%d"' % list(sheets).index(name), xml, count=1
+    )
+
+
 def _list_sheet(package: Package, name: str, link_id: str) -> None:
     part = package.workbook_part()
     number = 1 + max(
@@ -71,7 +86,7 @@ def _list_sheet(package: Package, name: str, link_id: str) -> None:
 def _keep(package: Package, part: str, name: str, new_name: str) -> None:
     """List the sheet's part again under the new name, with its charts showing its own numbers."""
     xml = _CODE_NAME.sub(lambda match: match[0].replace(match[1], b""), package.read(part))
-    package.parts[part] = re.sub(rb' tabSelected="(?:1|true)"', b"", xml)
+    package.parts[part] = _SELECTED.sub(b"", xml)
     reference = re.compile(rb"(?<=[>(,])(?:'|&apos;)?%s(?:'|&apos;)?!" % re.escape(name.encode()))
     for drawing in package.relationships(part):
         for link in package.relationships(drawing.target) if drawing.kind == "drawing" else ():

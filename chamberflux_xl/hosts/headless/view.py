@@ -1,17 +1,20 @@
 """A workbook on disk, as the actions see one."""
 
+from collections.abc import Sequence
+
 from chamberflux_xl.actions.book import Spot
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.formulas import FORMULAS
 from chamberflux_xl.formulas.cells import NA, Cell
 from chamberflux_xl.hosts.headless.addresses import Place
 from chamberflux_xl.hosts.headless.calculation import calculate
+from chamberflux_xl.hosts.headless.dependencies import readers_of_sheets
 from chamberflux_xl.hosts.headless.package import Package
 from chamberflux_xl.hosts.headless.references import named_area
 from chamberflux_xl.hosts.headless.sheet_use import is_mentioned, object_words, reading_sheet, ruled_ranges
 from chamberflux_xl.hosts.headless.workbook import Workbook
 from chamberflux_xl.sheets.page import Cells
-from chamberflux_xl.sheets.target import Target
+from chamberflux_xl.sheets.target import Position, Target
 
 
 class View:
@@ -55,6 +58,22 @@ class View:
             is_mentioned(self._package, self._book, number),
             replaced_whole=not self._is_open,
         )
+
+    def cells(self, sheet: str) -> dict[Position, Cell]:
+        number = self._book.sheet_numbers[sheet.lower()]
+        found: dict[Position, Cell] = {
+            (at.row, at.column): "" for at in self._book.formulas if at.sheet == number
+        }
+        return found | {
+            place: cell for place, cell in self._book.sheets[number].values.items() if cell is not None
+        }
+
+    def columns_reading(self, sheet: str, others: Sequence[str]) -> set[int]:
+        numbers = self._book.sheet_numbers
+        if not any(place.sheet == numbers[sheet.lower()] for place in self._book.formulas):
+            return set()
+        readers = readers_of_sheets(self._book, {numbers[name.lower()] for name in others}, surely=True)
+        return {place.column for place in readers if place.sheet == numbers[sheet.lower()]}
 
     def readers(self, sheet: str) -> list[tuple[str, list[Cells]]]:
         return [

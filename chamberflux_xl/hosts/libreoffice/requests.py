@@ -1,5 +1,6 @@
 """The worker's answers."""
 
+from collections.abc import Callable
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,16 @@ from chamberflux_xl.formulas.cells import VALUE, Cell, CellError, Value
 from chamberflux_xl.formulas.layout import as_grid
 
 
-def answer(request: dict[str, Any]) -> Any:
+def answer(request: dict[str, Any], progress: Callable[[str, float], None] = lambda *_: None) -> Any:
     if "press" in request:
         from chamberflux_xl.hosts.buttons import Request, press
 
         # An extension built by an earlier version does not say, and would delete sheets: it gets a new workbook.
         holds_sheets = request.get("holds_sheets", False)
         asked = Request(Path(request["folder"]), request["sheet"], request["selection"], holds_sheets)
+        # An earlier extension would take a line of progress for the answer.
+        if request.get("progress"):
+            asked.progress = progress
         return press(request["press"], asked).texts()
     result: Value = CellError("#NAME?")
     if formula := FORMULAS.get(request["formula"]):

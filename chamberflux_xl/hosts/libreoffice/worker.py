@@ -29,12 +29,18 @@ def main() -> None:
     # Nothing that a library prints may pass for a reply.
     os.dup2(2, 1)
     threading.Thread(target=_beat, args=(lock, busy, replies), daemon=True).start()
+
+    def tell(stage: str, share: float) -> None:
+        with lock:
+            replies.write(b"#" + json.dumps([stage, share]).encode() + b"\n")
+            replies.flush()
+
     for line in sys.stdin.buffer:
         busy.set()
         # Not at the top: loading the science can take longer than Calc would wait in silence.
         from chamberflux_xl.hosts.libreoffice.requests import answer
 
-        reply = json.dumps(answer(json.loads(line))).encode() + b"\n"
+        reply = json.dumps(answer(json.loads(line), tell)).encode() + b"\n"
         with lock:
             busy.clear()
             replies.write(reply)

@@ -1,6 +1,7 @@
 """The rows of a sheet or a text file that hold something."""
 
 import gc
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -81,3 +82,12 @@ def address(row: int, column: int) -> str:
         column, letter = divmod(column - 1, 26)
         letters = chr(ord("A") + letter) + letters
     return f"{letters}{row}"
+
+
+def corners(block: str) -> tuple[int, int, int, int]:
+    """The top, left, bottom and right of a block such as B2:F9."""
+    numbers = []
+    for letters, row in re.findall(r"([A-Z]+)(\d+)", block):
+        places = enumerate(reversed(letters))
+        numbers += [int(row), sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in places)]
+    return numbers[0], numbers[1], numbers[-2], numbers[-1]

@@ -52,7 +52,11 @@ def _named(inquiry: Inquiry, sources: Sources, name: str) -> list[Table]:
             document = sources.other(inquiry, file, "--standards")
             sheets += [(document, sheet) for sheet in _of_file(document, file)]
     with naming(f"--standards {name}"):
-        tables = [table for document, sheet in sheets for table in document.tables(sheet)]
+        tables = [
+            table
+            for document, sheet in sheets
+            for table in document.used_for("standards", sheet, inquiry.seen)
+        ]
         if found := [t for t in tables if is_table_of_standards(t) or has_values_beside_some(t)]:
             return found
         raise UserError(f"No standards were found among {listed(tables[0].columns)}. {_FORMS}")

@@ -1,6 +1,7 @@
 """Tables read into `Samples`, step by step. A step with a question stops only those that depend on it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +12,7 @@ from chamberflux_xl.readers.files.text_files import ENCODING_HINT
 from chamberflux_xl.readers.gc.finding import find_standards, offer_standards
 from chamberflux_xl.readers.gc.instrument import check_instrument
 from chamberflux_xl.readers.gc.repeats import with_precision
-from chamberflux_xl.readers.inquiry import Inquiry, Reading, inquire
+from chamberflux_xl.readers.inquiry import Inquiry, Reading, inquire, questions_behind
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Question
 from chamberflux_xl.readers.tables.bands import read_bands
@@ -35,7 +36,7 @@ from chamberflux_xl.readers.tables.schedules import (
 )
 from chamberflux_xl.readers.tables.soil import read_soils
 from chamberflux_xl.readers.tables.sources import Sources
-from chamberflux_xl.readers.tables.table import AREAS, Table
+from chamberflux_xl.readers.tables.table import AREAS, Table, as_text
 from chamberflux_xl.readers.tables.times import Times, read_times
 from chamberflux_xl.readers.tables.trial import read_trial
 from chamberflux_xl.readers.tables.units import conc_unit_in
@@ -43,10 +44,17 @@ from chamberflux_xl.study.groups import Groups
 from chamberflux_xl.study.samples import Air, GasSeries, Readings, Samples
 from chamberflux_xl.study.trial import Trial
 
+_ROWS_SEEN = 3
+
 
 def read_tables(sources: Sources, options: Options) -> Reading:
     """Raises `OpenQuestions` if anything is unclear."""
     return inquire(partial(_read, sources), options)
+
+
+def optional_questions(sources: Sources, options: Options, known: Sequence[Question]) -> list[Question]:
+    """The `known` ones and those behind them, so that a form can ask all at once."""
+    return [*known, *questions_behind(partial(_read, sources), options, known)]
 
 
 def _read(sources: Sources, inquiry: Inquiry) -> Samples | None:
@@ -58,7 +66,12 @@ def _read(sources: Sources, inquiry: Inquiry) -> Samples | None:
 
 
 def _from_table(reader: Reader, sources: Sources) -> Samples | None:
-    table, samples = reader.table, reader.attempt(_samples, reader, sources)
+    table = reader.table
+    reader.seen.headers = list(dict.fromkeys(column.name for column in table.columns))
+    reader.seen.first_rows = [
+        [as_text(column.cells[row]) for column in table.columns] for row in range(min(len(table), _ROWS_SEEN))
+    ]
+    samples = reader.attempt(_samples, reader, sources)
     offer_other_sheets(reader, sources, table)
     if reader.questions and ENCODING_HINT in table.described and _is_garbled(table):
         form = "its name, such as cp1250, cp1251, gb18030 or shift_jis"
@@ -77,6 +90,8 @@ def _samples(reader: Reader, sources: Sources) -> Samples | None:
     table = reader.table
     gases, times, height, air, own_units = _measurements(reader)
     dates = reader.attempt(read_sampling_dates, reader)
+    if times:
+        reader.seen.note("time", times.column.name)
     if not gases or not times or any(question.option == "date" for question in reader.questions):
         return None
     has_value = np.any([series.has_value for series in gases], axis=0)

@@ -43,9 +43,13 @@ def read_gases(reader: Reader) -> list[GasSeries]:
     excluded = exclusions(reader, [each.gas for each in found])
     as_areas = [each for each in found if each.column.holds == AREAS]
     others = [each for each in found if each.column.holds != AREAS]
+    reader.seen.note("gas", *(each.gas for each in found))
+    for option, own in (("conc", others), ("peak_area", as_areas)):
+        reader.seen.note(option, *dict.fromkeys(each.column.name for each in own))
     units = (
         dict(zip((each.gas for each in others), read_units(reader, others), strict=True)) if others else {}
     )
+    reader.seen.note("conc_unit", *(unit.name for unit, _ in units.values()))
     calibrated = calibrate_gases(reader, as_areas)
     series = []
     for each in found:

@@ -81,12 +81,13 @@ def read_sampling_dates(reader: Reader) -> Dates | None:
         reader.suggest(Question("date_order", evidence, ORDERS))
     elif read_dates(_in_year(source.cells, "2024")):
         evidence = f'No totals: "{source.name}" holds dates such as {max(texts, key=bool)}, without a year.'
-        reader.suggest(Question("year", evidence, form="such as 2026"))
+        reader.suggest(Question("year", evidence, form="such as 2026", trial={"year": ["2024"]}))
     else:
         reader.notices.append(
             f'No totals: "{source.name}" holds no dates that we can read. Write them as 2026-04-21.'
         )
     reader.measured.add(source)
+    reader.seen.note("date", source.name)
     name = "date" if source.meaning.role == "time" and not reader.options.date else source.name
     return Dates(Column(name, texts), readings)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from chamberflux_xl.readers.files.formats import Sheets, read_file
 from chamberflux_xl.readers.files.limits import TooLarge
 from chamberflux_xl.readers.files.text_files import ENCODING_HINT
 from chamberflux_xl.readers.options import Options
+from chamberflux_xl.readers.saved.lines import own_line
+from chamberflux_xl.readers.seen import Seen
 from chamberflux_xl.readers.tables.blocks import find_tables
 from chamberflux_xl.readers.tables.table import Table
 from chamberflux_xl.study.samples import Source
@@ -58,6 +60,12 @@ class Document:
             self._viewed[sheet] = self.view(self._found(sheet))
         return self._viewed[sheet]
 
+    def used_for(self, option: str, sheet: str, seen: Seen) -> list[Table]:
+        """The sheet's tables, of which it is noted that the run rests on them."""
+        tables = self.tables(sheet)
+        seen.sheets.setdefault(option, {})[Source(self.name, sheet)] = self.sheets[sheet]
+        return tables
+
     def _found(self, sheet: str) -> list[Table]:
         if sheet not in self._tables:
             grid = self.sheets[sheet]()
@@ -67,6 +75,9 @@ class Document:
                 if ENCODING_HINT in grid.described:
                     raise UserError(f"{error} It is not in UTF-8: {ENCODING_HINT}.") from error
                 raise
+            # Such a sheet's header may be found anywhere, and with it go the lines above.
+            if line := own_line(grid):
+                self._tables[sheet] = [replace(table, titles=[line]) for table in self._tables[sheet]]
         return self._tables[sheet]
 
     def tables_if_any(self, sheet: str) -> list[Table]:

@@ -80,6 +80,7 @@ def identify(reader: Reader, times: Times, dates: Dates | None, has_value: Flags
         for row in closures.first_rows
     ]
     reader.account["closures"] = f"{len(closures):,}" + (f", named by {listed(columns)}" if columns else "")
+    reader.seen.note("id", *(column.name for column in columns))
     _report_others(reader, others & ~times.ambient, notes & has_value & ~standards & ~times.ambient)
     return Identity(closures, columns, names, nameless[closures.first_rows], dates)
 

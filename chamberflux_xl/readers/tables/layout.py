@@ -78,7 +78,13 @@ def read_plots(reader: Reader, identity: Identity, days: Floats | None, gases: l
         sites = [c for c in table.with_role("site") if not c.meaning.has("position subplot")]
         plots = sites + own
     if not plots:
-        reader.suggest(Question("plot", "No totals: no column of plots was found.", form="that column"))
+        reader.suggest(
+            Question(
+                "plot",
+                "No totals: no column of plots was found.",
+                form="the column, or the columns, that tell the plots apart",
+            )
+        )
         return []
     if not options.treatment and _seasons_differ(identity, days, site_columns(table), treatments):
         reader.notices.append("The sites' seasons differ in length, so each site has its own means.")
@@ -95,6 +101,8 @@ def read_plots(reader: Reader, identity: Identity, days: Floats | None, gases: l
         if treatments
         else "; for means by treatment, give --treatment"
     )
+    reader.seen.note("plot", *(column.name for column in plots))
+    reader.seen.note("treatment", *(column.name for column in treatments))
     reader.account["totals"] = f"by {listed(plots)}{means}"
     return found
 

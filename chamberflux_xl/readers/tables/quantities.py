@@ -246,6 +246,9 @@ def converted(reader: Reader, kind: Kind, term: Term, unit: Unit, deduced: bool 
         raise unit_question(reader, kind, term, evidence)
     how = ", judged from its size" if deduced else ""
     reader.account[kind.noun] = f"{term.label} in {unit.name}{how}" if unit.name else term.label
+    reader.seen.note(f"{kind.name}_unit", unit.name)
+    if term.column:
+        reader.seen.note(kind.name, term.column.name)
     values = unit.to_base(term.numbers.values)
     wrong = term.numbers.unreadable | (values < low) | (values > high)
     return Readings(np.where(wrong, np.nan, values), wrong, recorded=bool(term.column))

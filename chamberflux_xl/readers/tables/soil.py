@@ -80,6 +80,7 @@ def _read(reader: Reader, closures: Groups, gases: list[str]) -> Soils:
         raise Ask(Question("water_basis", f"{name} could be by volume or by mass.", list(_BASES)))
     basis = word(basis, "water_basis", _BASES)
     reader.account[_WATER.noun] += f", {basis}"
+    reader.seen.note("water_basis", basis)
     density, temp_c, ph = (_of_closures(reader, closures, kind) for kind in (_DENSITY, _TEMP, _PH))
     particles = _or_else(reader, closures, _PARTICLES, np.full(len(closures), PARTICLE_DENSITY_G_CM3))
     campbell_b = _or_else(reader, closures, _CAMPBELL, campbell_from_clay(clay))

@@ -51,7 +51,7 @@ class Sources:
             for sheet in sheets:
                 is_only = len(by_document) == len(sheets) == 1
                 with naming("" if is_only else str(Source(document.name, sheet))):
-                    found.append(document.tables(sheet))
+                    found.append(document.used_for("sheet", sheet, inquiry.seen))
                 rows += sum(map(len, found[-1]))
                 limits.check_rows(rows + 1, "season")
                 if document.is_text:
@@ -82,11 +82,11 @@ class Sources:
 
     def to_join(self, inquiry: Inquiry, name: str) -> list[Table]:
         """A sheet of the files that are read, or another file."""
-        if own := [each.tables(sheet) for each in self.documents if (sheet := each.sheet_called(name))]:
-            return [table for tables in own for table in tables]
+        if own := [(each, sheet) for each in self.documents if (sheet := each.sheet_called(name))]:
+            return [table for each, sheet in own for table in each.used_for("join", sheet, inquiry.seen)]
         document = self.other(inquiry, name, "--join")
         with naming(f"--join {document.name}"):
-            return document.tables(_sheet_to_join(document))
+            return document.used_for("join", _sheet_to_join(document), inquiry.seen)
 
     def sheets_to_join(self, inquiry: Inquiry, name: str) -> dict[str, Table]:
         """The first table of each, by FILE#SHEET, if the name is that of a workbook with several."""

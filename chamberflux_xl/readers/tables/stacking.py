@@ -101,6 +101,14 @@ def dated(inquiry: Inquiry, tables: list[Table]) -> list[Table]:
         ],
         "the title": [next(filter(None, map(date_in, reversed(table.titles))), "") for table in undated],
     }
+    # A workbook with a sheet for each date may be joined by a file of the next date.
+    files = Counter(source.file for source in sources)
+    places["the sheet's or the file's name"] = [
+        of_sheet or (of_file if files[source.file] == 1 else "")
+        for source, of_sheet, of_file in zip(
+            sources, places["the sheet's name"], places["the file's name"], strict=True
+        )
+    ]
     place = max(places, key=lambda name: len(set(places[name]) - {""}))
     if not any(places[place]):
         return tables

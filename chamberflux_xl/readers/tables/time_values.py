@@ -84,6 +84,7 @@ def in_hours(reader: Reader, column: Column, deduced: units.Unit | None = None) 
             f'"{column.name}" holds {example}, which is no time of day. Check --time and --time-unit.'
         )
     reader.account["time"] = f'"{column.name}" in {"minutes:seconds" if form == "mm:ss" else "hours:minutes"}'
+    reader.seen.note("time_unit", "mm:ss" if form == "mm:ss" else "clock")
     if form == "mm:ss" and _look_like_hours(column, hours):
         hours = hours / 60
     return hours, unreadable, form != "mm:ss"
@@ -110,6 +111,7 @@ def _from_numbers(reader: Reader, column: Column, deduced: units.Unit | None) ->
     reader.note_override("time_unit", unit, own or deduced, column.header)
     how = "" if stated or own else ", as the clock times show"
     reader.account["time"] = f'"{column.name}" in {unit.name}{how}'
+    reader.seen.note("time_unit", unit.name)
     return numbers.values * unit.factor, numbers.unreadable
 
 

@@ -15,6 +15,8 @@ Public Sub TakeSheets(ByVal reply As Variant, ByVal book As Workbook)
     Set source = Workbooks.Open(reply(2))
     On Error GoTo Failed
     For i = FIRST_PLACING To UBound(reply) Step PLACING_SIZE
+        Application.StatusBar = PRODUCT_NAME & ": writing sheet " & ((i - FIRST_PLACING) \ PLACING_SIZE + 1) & _
+            " of " & ((UBound(reply) + 1 - FIRST_PLACING) \ PLACING_SIZE)
         If SheetNamed(book, reply(i)) Is Nothing Then
             source.Worksheets(reply(i)).Copy After:=sheet
         Else
@@ -67,6 +69,8 @@ Private Sub Refill(ByVal fresh As Worksheet, ByVal sheet As Worksheet, ByVal kep
         For Each block In Split(blocks, " ")
             RefillBlock fresh.Range(block), sheet.Range(block)
         Next block
+        ' The title is a formula, which turns into the banner when the results are out of date.
+        If fresh.Range("A1").HasFormula Then sheet.Range("A1").Formula = fresh.Range("A1").Formula
     End If
     Application.CutCopyMode = False
     sheet.Range("A1").Select
@@ -98,10 +102,11 @@ Private Sub RefillBlock(ByVal fresh As Range, ByVal block As Range)
     Next c
 End Sub
 
-' A copy of all cells brings their widths, heights and charts.
+' A copy of all cells brings their widths, heights, folded rows and charts.
 Private Sub RefillWhole(ByVal fresh As Worksheet, ByVal sheet As Worksheet)
     Dim withObjects As Boolean, i As Long
     sheet.Cells.Clear
+    sheet.Cells.ClearOutline
     For i = sheet.Shapes.Count To 1 Step -1
         ' Excel keeps the arrow of its drop-down lists among the shapes.
         If Not sheet.Shapes(i).Name Like "Drop Down *" Then sheet.Shapes(i).Delete

@@ -56,6 +56,7 @@ Private Sub AskPython(ByVal key As String, ByVal book As Workbook)
         If HoldsSheets(book) Then holds = "yes"
         SaveSnapshot book, folder & Application.PathSeparator & SNAPSHOT_FILE
     End If
+    Application.StatusBar = PRODUCT_NAME & ": calculating. A large table can take some minutes..."
     reply = Exchange(folder, Array(key, folder, sheetName, selected, holds))
     If reply(0) = "open" Then OpenUnsaved reply(2)
     If reply(0) = "sheets" Then TakeSheets reply, book

@@ -8,6 +8,7 @@ import queue
 import subprocess
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
@@ -16,6 +17,9 @@ from typing import IO, Any
 SILENCE_SECONDS = 10.0
 # After a failure, calls fail at once for this long. Else each of a thousand cells would wait in turn.
 REST_SECONDS = 30.0
+# Begins a line with a stage's name and the share of it that is done.
+_PROGRESS = b"#"
+Progress = Callable[[str, float], None]
 
 
 class WorkerFailed(Exception):
@@ -33,16 +37,22 @@ class Worker:
         self._lines: queue.Queue[bytes] = queue.Queue()
         self._lock = threading.Lock()
         self._resting_until = 0.0
+        self._is_showing_progress = False
+        self._stand_in: Worker | None = None
 
-    def ask(self, request: dict[str, Any], seconds: float) -> Any:
+    def ask(self, request: dict[str, Any], seconds: float, progress: Progress | None = None) -> Any:
         """A worker that has crashed or fallen silent is replaced, and asked once more."""
-        line = json.dumps(request).encode() + b"\n"
+        if self._is_showing_progress:
+            # Calc may calculate a cell, or run another window's button, while it draws the progress.
+            self._stand_in = self._stand_in or Worker(self._command)
+            return self._stand_in.ask(request, seconds, progress)
+        line = json.dumps(dict(request, progress=True) if progress else request).encode() + b"\n"
         with self._lock:
             if time.monotonic() < self._resting_until:
                 raise WorkerFailed("it failed a moment ago")
             for is_last in (False, True):
                 try:
-                    return self._exchange(line, time.monotonic() + seconds)
+                    return self._exchange(line, time.monotonic() + seconds, progress)
                 except (WorkerFailed, OSError, ValueError) as error:
                     self.stop()
                     if is_last or isinstance(error, _TooSlow):
@@ -56,12 +66,14 @@ class Worker:
         return failed
 
     def stop(self) -> None:
+        if self._stand_in:
+            self._stand_in.stop()
         if self._process:
             self._process.kill()
             self._process.wait()
             self._process = None
 
-    def _exchange(self, line: bytes, deadline: float) -> Any:
+    def _exchange(self, line: bytes, deadline: float, progress: Progress | None) -> Any:
         process = self._process or self._start()
         # In a thread, because writing to a worker that does not read would block Calc.
         threading.Thread(target=_write, args=(process.stdin, line), daemon=True).start()
@@ -72,9 +84,18 @@ class Worker:
                 raise WorkerFailed("it stopped answering") from None
             if not reply:
                 raise WorkerFailed("it ended")
-            if reply.strip():
+            if reply.startswith(_PROGRESS) and progress:
+                self._show(progress, *json.loads(reply[1:]))
+            elif reply.strip():
                 return json.loads(reply)
         raise _TooSlow("it took too long")
+
+    def _show(self, progress: Progress, stage: str, share: float) -> None:
+        self._is_showing_progress = True
+        try:
+            progress(stage, share)
+        finally:
+            self._is_showing_progress = False
 
     def _start(self) -> subprocess.Popen[bytes]:
         # LibreOffice points these at its own Python and libraries.

@@ -10,7 +10,7 @@ from typing import Any
 import uno
 from com.sun.star.beans import PropertyValue
 
-from chamberflux_calc.client import Worker, WorkerFailed
+from chamberflux_calc.client import Progress, Worker, WorkerFailed
 from chamberflux_calc.links import repair
 from chamberflux_calc.sheets import take_sheets
 
@@ -28,7 +28,14 @@ def _properties(**values: Any) -> tuple[Any, ...]:
 def press(context: Any, frame: Any, worker: Worker, key: str, settings: dict[str, Any]) -> tuple[bool, str]:
     """Returns whether it failed, and what to tell the user."""
     document, status = frame.getController().getModel(), frame.createStatusIndicator()
-    status.start("chamberflux-xl is working...", 0)
+    status.start("chamberflux-xl is working...", 100)
+
+    def progress(stage: str, share: float) -> None:
+        status.setText(f"chamberflux-xl: {stage}")
+        status.setValue(round(100 * share))
+
+    # Calc takes clicks and keys while it draws the progress, and the run must not land on a changed document.
+    frame.getContainerWindow().setEnable(False)
     try:
         if worker.wake():
             document.calculateAll()
@@ -39,7 +46,7 @@ def press(context: Any, frame: Any, worker: Worker, key: str, settings: dict[str
             if settings["buttons"][key]:
                 request.update(_snapshot(document, Path(folder) / settings["snapshot"]))
                 request["holds_sheets"] = _holds_sheets(document)
-            kind, message, path, *placings = worker.ask(request, _ACTION_SECONDS)
+            kind, message, path, *placings = worker.ask(request, _ACTION_SECONDS, progress)
             desktop = context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
             if kind == "open":
                 options = _properties(
@@ -49,7 +56,7 @@ def press(context: Any, frame: Any, worker: Worker, key: str, settings: dict[str
                     uno.systemPathToFileUrl(path), "_blank", 0, options
                 ).calculateAll()
             elif kind == "sheets":
-                _take_sheets(desktop, path, document, placings)
+                _take_sheets(desktop, path, document, placings, progress)
         return kind == "error", message
     except WorkerFailed as error:
         return (
@@ -62,6 +69,7 @@ def press(context: Any, frame: Any, worker: Worker, key: str, settings: dict[str
             f"That did not finish: {error}\n\nUnprotect the document if it is protected, and try again.",
         )
     finally:
+        frame.getContainerWindow().setEnable(True)
         status.end()
 
 
@@ -79,12 +87,12 @@ def _holds_sheets(document: Any) -> bool:
     return not document.hasLocation() or bool(_WHOLE_FORMATS.search(loaded_as))
 
 
-def _take_sheets(desktop: Any, path: str, document: Any, placings: list[str]) -> None:
+def _take_sheets(desktop: Any, path: str, document: Any, placings: list[str], progress: Progress) -> None:
     source = desktop.loadComponentFromURL(
         uno.systemPathToFileUrl(path), "_blank", 0, _properties(Hidden=True)
     )
     try:
-        take_sheets(source, document, placings)
+        take_sheets(source, document, placings, progress)
     finally:
         source.close(True)
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import uno
 
 from chamberflux_calc.charts import place_charts, read_own_sheet
+from chamberflux_calc.client import Progress
 
 # Values, dates, texts, comments, formulas, formats, styles and drawings.
 _EVERYTHING = 1023
@@ -29,7 +30,7 @@ class Placing(NamedTuple):
     filtered_cells: str
 
 
-def take_sheets(source: Any, document: Any, texts: list[str]) -> None:
+def take_sheets(source: Any, document: Any, texts: list[str], progress: Progress) -> None:
     size = len(Placing._fields)
     placings = [Placing(*texts[start : start + size]) for start in range(0, len(texts), size)]
     sheets, controller = document.Sheets, document.getCurrentController()
@@ -39,7 +40,8 @@ def take_sheets(source: Any, document: Any, texts: list[str]) -> None:
         if sheets.hasByName(placing.name) and sheets.getByName(placing.name).isProtected():
             raise RuntimeError(f"the sheet {placing.name} is protected.")
     previous = controller.getActiveSheet()
-    for placing in placings:
+    for done, placing in enumerate(placings):
+        progress("Writing the sheets", done / len(placings))
         original = source.Sheets.getByName(placing.name)
         if sheets.hasByName(placing.name):
             sheet = sheets.getByName(placing.name)
@@ -51,6 +53,7 @@ def take_sheets(source: Any, document: Any, texts: list[str]) -> None:
             sheet = _imported(source, original, document, _position(previous) + 1)
             _hide_grid(document, sheet)
         if not placing.blocks:
+            _fold_rows(original, sheet)
             place_charts(original, sheet)
         _set_up_printing(source, original, document, sheet)
         _set_up_view(document, sheet, placing)
@@ -135,6 +138,17 @@ def _take_heights(original: Any, sheet: Any, count: int) -> None:
         bottom = top + len(list(alike)) - 1
         sheet.getCellRangeByPosition(0, top, 0, bottom).Rows.Height = height
         top = bottom + 1
+
+
+def _fold_rows(original: Any, sheet: Any) -> None:
+    """Those that the original hides, and no others."""
+    sheet.clearOutline()
+    sheet.Rows.IsVisible = True
+    column = original.getCellRangeByPosition(0, 0, 0, _ROWS_WITH_HEIGHTS)
+    for above, below in zip(*(column.queryVisibleCells().RangeAddresses[start:] for start in (0, 1))):
+        folded = sheet.getCellRangeByPosition(0, above.EndRow + 1, 0, below.StartRow - 1).getRangeAddress()
+        sheet.group(folded, uno.Enum("com.sun.star.table.TableOrientation", "ROWS"))
+        sheet.hideDetail(folded)
 
 
 def _take_width(new: Any, sheet: Any, column: int) -> None:

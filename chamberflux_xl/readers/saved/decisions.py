@@ -1,0 +1,158 @@
+"""Reading the sheet Decisions."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from chamberflux_xl.core.checks import InputError
+from chamberflux_xl.core.gases import GASES
+from chamberflux_xl.core.recommendation.methods import method_named
+from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.files.grid import Grid, address
+from chamberflux_xl.readers.inquiry import Reading
+from chamberflux_xl.readers.saved.lines import YOURS, TablePlace, own_line
+from chamberflux_xl.readers.tables.dates import ORDERS, date_in, iso, read_dates
+from chamberflux_xl.readers.tables.table import as_text
+from chamberflux_xl.study.closure_names import NO_TIME
+from chamberflux_xl.study.decisions import Decision, Vial
+from chamberflux_xl.wording import BETWEEN_NAMES
+
+HEADERS = ("Closure", "Vial", "Gas", "Decision", "Reason")
+ALL_GASES = "all"
+NO_VIAL, NO_CLOSURE = "leave out the vial", "leave out the closure"
+MOST_DECISIONS = 10_000
+
+_LEAVE_OUT = re.compile(r"(?:leave out|exclude|omit|drop)(?: the| this)?(?: (vial|closure))?")
+_NUMBER = r"-?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?"
+_VIAL = re.compile(rf"(?:(?P<time>{_NUMBER})(?: ?min)?|{NO_TIME})(?: ?\((?P<value>{_NUMBER})\))?")
+
+
+@dataclass(frozen=True)
+class DecisionSheet:
+    """`rows` has each decision's cells under the HEADERS, and then any others of its row.
+
+    One that was `made_for` a table that is gone may have been meant for another than the one at hand.
+    """
+
+    name: str
+    decisions: list[Decision]
+    rows: list[list[str]]
+    made_for: str = ""
+
+
+def with_decisions(reading: Reading, sheets: Sequence[DecisionSheet]) -> Reading:
+    notices = [
+        f'The sheet "{sheet.name}" was made for {sheet.made_for}, which is gone, and is applied to this table. '
+        "Put the right sheet's name into its cell A2."
+        for sheet in sheets
+        if sheet.made_for and sheet.decisions
+    ]
+    decisions = [decision for sheet in sheets for decision in sheet.decisions]
+    return replace(reading, notices=notices + reading.notices, decisions=decisions)
+
+
+def is_decisions(grid: Grid) -> bool:
+    """Also where the lines at its top have been deleted."""
+    return own_line(grid).startswith(YOURS) or _header(grid.top()) is not None
+
+
+def place_of(grid: Grid) -> TablePlace:
+    return TablePlace.in_line(own_line(grid))
+
+
+def read_decisions(sheet: str, grid: Grid, date_order: str) -> DecisionSheet:
+    header = _header(grid)
+    if header is None:
+        raise UserError(f"Sheet {sheet} has lost a header. It needs {', '.join(HEADERS)} in one row.")
+    position, columns = header
+    if len(grid.rows) - position - 1 > MOST_DECISIONS:
+        raise UserError(
+            f"Sheet {sheet} has over {MOST_DECISIONS:,} rows. Mark so many samples in a column headed exclude."
+        )
+    found, home = DecisionSheet(sheet, [], []), place_of(grid).sheets
+    for number, row in list(zip(grid.numbers, grid.rows, strict=True))[position + 1 :]:
+        texts = [*(as_text(cell).strip() for cell in row), *[""] * (max(columns) + 1)]
+        cells = [texts[column] for column in columns]
+        # A reason alone is a note.
+        if any(cells[:-1]):
+            places = [f"Sheet {sheet}, cell {address(number, column + 1)}" for column in columns]
+            vial = _vial(cells[1], places[1])
+            found.decisions.append(
+                Decision(
+                    where=f"{sheet}, row {number}",
+                    spellings=_spellings(cells[0], places[0], date_order),
+                    vial=vial,
+                    gas=_gas(cells[2], places[2]),
+                    method=_method(cells[3], places[3], vial),
+                    reason=cells[4],
+                    home=home,
+                )
+            )
+            found.rows.append(cells + [text for at, text in enumerate(texts) if text and at not in columns])
+    return found
+
+
+def _header(grid: Grid) -> tuple[int, list[int]] | None:
+    """Its position among the rows, and that of each of the HEADERS in it."""
+    for position, row in enumerate(grid.rows):
+        words = list(map(_first_word, row))
+        if all(header.casefold() in words for header in HEADERS):
+            return position, [words.index(header.casefold()) for header in HEADERS]
+    return None
+
+
+def _first_word(cell: Any) -> str:
+    return re.split(r"\W", cell.strip().casefold())[0] if isinstance(cell, str) else ""
+
+
+def _spellings(name: str, where: str, date_order: str) -> tuple[str, ...]:
+    """A name may have been picked while the order of day and month was still open."""
+    if not name:
+        raise UserError(f"{where} is empty. Pick the closure, or delete the row.")
+    first, *others = name.split(BETWEEN_NAMES)
+    order = date_order.casefold() if date_order.casefold() in ORDERS else ""
+    readings = read_dates([first], order) if date_in(first) else []
+    dated = [BETWEEN_NAMES.join([iso(readings[0][0]), *others])] if len(readings) == 1 else []
+    return tuple(dict.fromkeys([name, *dated]))
+
+
+def _vial(text: str, where: str) -> Vial | None:
+    if not text:
+        return None
+    found = _VIAL.fullmatch(text.casefold())
+    if not found:
+        raise UserError(f'{where}: "{text}" is no vial. Write its time as Review shows it, such as 20.')
+    time, value = (float(part.replace(",", ".")) if part else None for part in found.group("time", "value"))
+    return Vial(math.nan if time is None else time, value)
+
+
+def _gas(text: str, where: str) -> str:
+    if text.casefold() in ("", ALL_GASES, "all gases"):
+        return ""
+    if text.upper() not in GASES:
+        raise UserError(f'{where}: "{text}" is no gas. Write {", ".join(GASES)} or {ALL_GASES}.')
+    return text.upper()
+
+
+def _method(text: str, where: str, vial: Vial | None) -> str:
+    """Empty for leaving something out."""
+    if leaving := _LEAVE_OUT.fullmatch(" ".join(text.casefold().split())):
+        if leaving[1] == "vial" and not vial:
+            raise UserError(f'{where} says "{text}", but not which. Write its time under Vial.')
+        if leaving[1] == "closure" and vial:
+            raise UserError(
+                f'{where} says "{text}", but names a vial. Empty that cell, or choose "{NO_VIAL}".'
+            )
+        return ""
+    try:
+        method = method_named(re.sub(r"(?i)^use ", "", text))
+    except InputError:
+        problem = f'"{text}" is not known' if text else "the decision is missing"
+        raise UserError(
+            f'{where}: {problem}. Choose "{NO_VIAL}", "{NO_CLOSURE}" or a scheme such as LR.'
+        ) from None
+    if vial:
+        raise UserError(f"{where}: a scheme holds for a whole closure. Empty the cell under Vial.")
+    return method.name

@@ -1,0 +1,91 @@
+"""The fitted curves of closures, and which of them is behind the flux to publish."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chamberflux_xl.core.checks import Counts, Floats
+from chamberflux_xl.core.fitting import fit
+from chamberflux_xl.core.recommendation.methods import GOLD, POOLED, method_named
+from chamberflux_xl.core.schemes.catalogue import SCHEMES
+from chamberflux_xl.core.schemes.curves import MODEL_NAMES, NO_FLUX
+from chamberflux_xl.study.fluxes import GasFluxes
+from chamberflux_xl.study.season import Season
+from chamberflux_xl.study.threshold import REPLACEMENTS
+
+COMPARED = ("LR", "QR", "HMR")
+CHOSEN = "chosen"
+
+_REPLACED = {replacement.label for replacement in REPLACEMENTS.values()}
+
+
+@dataclass(frozen=True)
+class Curves:
+    """A row a closure, NaN where there is no such curve. `values` are in the lab's unit, by scheme and for CHOSEN."""
+
+    hours: Floats
+    values: dict[str, Floats]
+
+
+def chosen_models(season: Season, result: GasFluxes) -> np.ndarray:
+    """For each closure, the curve whose slope its recommended flux starts from, or ""."""
+    found = np.full(len(result.present), "", dtype=object)
+    for gas in (gas for gas in season.recommended if gas.result is result):
+        names, choices = result.columns["recommended_method"][gas.members], result.choices[gas.members]
+        for name in set(names) - _REPLACED:
+            method, where = method_named(name), names == name
+            models = "LR" if method.scheme == POOLED else MODEL_NAMES[gas.analysis.fits.models(method)][where]
+            found[gas.members[where]] = models
+        # The user's own scheme is applied as in the column flux.
+        own = gas.members[[bool(each) and each.scheme in SCHEMES and not each.curve for each in choices]]
+        found[own] = np.where(found[own] == "", "", result.columns["used"][own])
+    return found
+
+
+def fitted_curves(season: Season, result: GasFluxes, closures: Counts, points: int) -> Curves:
+    """A withheld closure has none. The points lie closer at the start, where curves bend most."""
+    groups, models = season.samples.closures, chosen_models(season, result)
+    hours = np.outer(groups.highest(result.hours)[closures], np.linspace(0, 1, points) ** 1.5)
+    values = {name: np.full_like(hours, np.nan) for name in (*COMPARED, CHOSEN)}
+    position = np.full(len(groups), -1)
+    position[closures] = np.arange(len(closures))
+    for members, rows in groups.blocks():
+        is_wanted = (position[members] >= 0) & result.present[members] & ~result.findings.withheld[members]
+        members, rows = members[is_wanted], rows[is_wanted]
+        at, series = position[members], (result.hours[rows], result.concs[rows])
+        for name in {*COMPARED, *models[members]} - {""} if len(members) else ():
+            curves = _fitted(name, *series, hours[at], result) / result.series.lab_factor
+            if name in COMPARED:
+                values[name][at] = curves
+            values[CHOSEN][at[models[members] == name]] = curves[models[members] == name]
+    return Curves(hours, values)
+
+
+def _fitted(model: str, hours: Floats, concs: Floats, at: Floats, result: GasFluxes) -> Floats:
+    if model == NO_FLUX:
+        return np.nanmean(concs, axis=1, keepdims=True) + 0 * at
+    return fit(hours, concs, 1.0, model, limits=result.settings.limits).fitted(at)
+
+
+def reason_for(result: GasFluxes, closure: int, model: str) -> str:
+    """How the flux to publish came about, in a sentence or two. `model` is from `chosen_models`."""
+    name, flux = (result.columns[f"recommended_{part}"][closure] for part in ("method", "flux"))
+    if not name:
+        return ""
+    if name in _REPLACED:
+        return f"{name}."
+    method, line = method_named(name), result.columns["LR"][closure]
+    if result.choices[closure]:
+        why = "your choice for this closure"
+    else:
+        why = "your choice for the season" if result.settings.method else "the best method for this season"
+    if method.scheme == POOLED:
+        how = "The straight line (LR), raised for the curvature of this and all other closures"
+    elif model == NO_FLUX:
+        how = "The series shows no flux"
+    else:
+        fell_back = "" if method.scheme in (model, GOLD) else f"{method.scheme} gives "
+        how = f"{fell_back or 'The slope of '}{model}{' here' if fell_back else ' at closure'}"
+        how += ", corrected for chamber bias" * method.corrected
+    ratio = f": {flux / line:.2f} × LR" if line and name != "LR" and 0 < flux / line < 100 else ""
+    return f"{name}, {why}. {how}{ratio}."
