@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 from openpyxl.utils import get_column_letter
 
 from chamberflux_xl.formulas.cells import Cell
+from chamberflux_xl.readers.saved.lines import ROWS_SEARCHED, WRITTEN_BY
 from chamberflux_xl.sheets.page import Cells
-from chamberflux_xl.sheets.provenance import ROWS_SEARCHED, WRITTEN_BY
 from chamberflux_xl.sheets.target import Position, Target
 
 _HIGHEST_NUMBER = 1000

@@ -18,6 +18,7 @@ from chamberflux_xl.actions.book import (
     origin_of,
     sheets_called,
 )
+from chamberflux_xl.readers.saved.lines import ROWS_SEARCHED
 from chamberflux_xl.sheets.fingerprint import (
     add_fingerprint,
     has_its_first_name,
@@ -25,7 +26,6 @@ from chamberflux_xl.sheets.fingerprint import (
     would_lose_work,
 )
 from chamberflux_xl.sheets.page import Cells, Draft, Page
-from chamberflux_xl.sheets.provenance import ROWS_SEARCHED
 from chamberflux_xl.sheets.saving import to_bytes
 from chamberflux_xl.sheets.target import CannotRefill, Position, Target, Targets
 

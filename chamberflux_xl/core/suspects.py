@@ -17,14 +17,29 @@ _MISFIT, _FOR_EACH_FURTHER_VIAL = 20.0, 2.0
 _EXPLAINED = 0.25
 # Three vials fit many curves exactly. Of those, one with this bend counts as a misfit of 1.
 _UNLIKELY_BEND = 3.0
+# A first vial is foul if it is off by both of these, and the second by less than this share of that.
+_FAR_FROM_AIR, _FAR_IN_CVS, _BACK_AT_AIR = 0.1, 6.0, 0.3
 _LEAST_VIALS, _MOST_VIALS = 4, 30
 
 
-def suspect_vials(times: Floats, concs: Floats, cv: float) -> Counts:
+def suspect_vials(times: Floats, concs: Floats, cv: float, ambient: float) -> Counts:
     """For each series (row), the position of that vial, or NONE. `cv` is a fraction, and NaN is a lost vial."""
+    if not 2 < concs.shape[1] <= _MOST_VIALS:
+        return np.full(len(concs), NONE)
+    found = _off_the_curve(times, concs, cv)
+    return np.where(found == NONE, _foul_starts(times, concs, cv, ambient), found)
+
+
+def _foul_starts(times: Floats, concs: Floats, cv: float, ambient: float) -> Counts:
+    """A first vial that alone is far from ambient air lies on a curve too: that of a sudden, false uptake."""
+    order = np.argsort(times, axis=1)
+    away = np.abs(np.take_along_axis(concs, order, axis=1) / ambient - 1)
+    is_far = away[:, 0] > max(_FAR_FROM_AIR, _FAR_IN_CVS * cv)
+    return np.where(is_far & (away[:, 1] < _BACK_AT_AIR * away[:, 0]), order[:, 0], NONE)
+
+
+def _off_the_curve(times: Floats, concs: Floats, cv: float) -> Counts:
     found, vials = np.full(len(concs), NONE), (~np.isnan(concs)).sum(axis=1)
-    if concs.shape[1] > _MOST_VIALS:
-        return found
     rows = np.flatnonzero(vials >= _LEAST_VIALS)
     misfit = _misfits(times[rows], concs[rows], cv).min(axis=0)
     is_odd = misfit > _MISFIT + _FOR_EACH_FURTHER_VIAL * (vials[rows] - _LEAST_VIALS)

@@ -49,7 +49,9 @@ class Axis:
     grid: bool = False
 
 
-def scatter(page: Page, place: Cells, title: str, x: Axis, y: Axis, traces: Sequence[Trace]) -> None:
+def scatter(
+    page: Page, place: Cells, title: str, x: Axis, y: Axis, traces: Sequence[Trace], legend: bool = True
+) -> None:
     chart = ScatterChart(scatterStyle="lineMarker")
     for trace in traces:
         series = Series(_reference(page, trace.y), _reference(page, trace.x))
@@ -66,7 +68,7 @@ def scatter(page: Page, place: Cells, title: str, x: Axis, y: Axis, traces: Sequ
         if trace.errors:
             series.errBars = _error_bars(trace.errors, trace.colour)
         chart.series.append(series)
-    _finish(page, place, chart, title, x, y, legend=len(traces) > 1)
+    _finish(page, place, chart, title, x, y, legend=legend and len(traces) > 1)
 
 
 def bars(

@@ -26,7 +26,7 @@ MOST_PLOTS = 10_000
 
 _ROWS, _COLUMNS = 4, 3
 _DASHES = dict(zip(COMPARED, ("-", "-", "--"), strict=True))
-_POINTS, _AMBER = 20, "#8A5A00"
+_POINTS, _AMBER, _HIGHLIGHTER = 20, "#8A5A00", "#CFC6EC"
 # The width is in points: from the left of the last panel to the page's margin.
 _TITLE_POINTS, _TITLE_WIDTH, _LETTERS_A_LINE = 7, 146, 38
 _A4_INCHES = (8.27, 11.69)
@@ -112,7 +112,7 @@ class _Panel:
     def __init__(self, axes: Axes, time_label: str) -> None:
         self.axes = axes
         self.curves: dict[str, Line2D] = {
-            CHOSEN: axes.plot([], [], color=f"#{style.HIGHLIGHTER}", label="chosen", linewidth=5)[0]
+            CHOSEN: axes.plot([], [], color=_HIGHLIGHTER, label="chosen", linewidth=5)[0]
         }
         for name, dashes in _DASHES.items():
             colour = f"#{style.scheme_colour(name)}"

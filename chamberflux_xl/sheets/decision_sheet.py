@@ -27,7 +27,7 @@ def add_decisions(
     book: Workbook, name: str, place: TablePlace, review: str, rows: Sequence[Sequence[str]] = ()
 ) -> Page:
     """`review` is the sheet that lists the closures."""
-    page = Page(book, name, "Decisions", (40, 26, 10, 24, 70))
+    page = Page(book, name, "Decisions", (38, 28, 9, 23, 62))
     page.put(2, 1, f"{YOURS} For {place}." if place.sheets else YOURS, style.NOTE)
     page.put(3, 1, _HOW, style.NOTE)
     page.header(HEADER_ROW, [Column(header) for header in _HEADERS])

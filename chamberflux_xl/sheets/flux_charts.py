@@ -77,24 +77,25 @@ def totals_chart(page: Page, place: Cells, totals: Totals, table: Cells) -> None
     means = shown_means(totals).values()
     intervals = ", with 95 % intervals" if any(mean.n > 1 for mean in means) else ""
     title = f"{totals.gas} totals{intervals}{_shown(totals)}"
-    y = Axis(
-        f"Total, {typeset(totals.unit)}",
-        "General",
-        *_span((mean.value, mean.half_interval) for mean in means),
+    y = Axis(f"Total, {typeset(totals.unit)}", *_scale((mean.value, mean.half_interval) for mean in means),
     )
     colours = [colour for _, colour in _looks(totals).values()]
     bars(page, place, title, Axis("Treatment"), y, [table.column(at) for at in range(3)], colours)
 
 
-def _span(values: Iterable[tuple[float, float]]) -> tuple[float | None, float | None]:
-    """Round ends that take in 0, and each value with its error bar. A chart's own would cut the bars off."""
+def _scale(values: Iterable[tuple[float, float]]) -> tuple[str, float | None, float | None]:
+    """A format, and round ends that take in 0, and each value with its error bar.
+
+    A chart's own ends would cut the bars off, and its own format may show 0 as 1E-16.
+    """
     ends = [0, *(value + side * np.nan_to_num(error) for value, error in values for side in (-1, 1))]
     low, high = float(np.nanmin(ends)), float(np.nanmax(ends))
     if low == high:
-        return None, None
+        return "General", None, None
     power = 10.0 ** np.floor(np.log10((high - low) / 4))
     step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 8)
-    return float(np.floor(low / step) * step), float(np.ceil(high / step) * step)
+    low, high = float(np.floor(low / step) * step), float(np.ceil(high / step) * step)
+    return digits_for((high - low) / 11, 1), low, high
 
 
 def _cumulative(report: Report, place: Cells, totals: Totals, day_zero: int) -> None:
@@ -160,8 +161,8 @@ def _over_time(report: Report, place: Cells, totals: Totals, digits: str, day_ze
         Trace(name, own.column(1), own.column(3), colour, marker=marker, size=5, errors=own.column(4))
         for name, own, marker, colour in _parts(totals, table, totals.course)
     ]
-    span = _span((mean.value, mean.se) for days in totals.course.values() for mean in days.values())
-    y = Axis(f"Flux, {typeset(totals.flux_unit)}", "General", *span)
+    scale = _scale((mean.value, mean.se) for days in totals.course.values() for mean in days.values())
+    y = Axis(f"Flux, {typeset(totals.flux_unit)}", *scale)
     title = f"{totals.gas} flux over time, mean ± SE{_shown(totals)}"
     scatter(report.page, place, title, _dates(totals, day_zero), y, traces)
 

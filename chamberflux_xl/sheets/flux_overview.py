@@ -1,13 +1,14 @@
 """The sheet Flux overview: for each closure and gas, the one number to publish and what to check about it."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
 from openpyxl import Workbook
 
 from chamberflux_xl.sheets import style
-from chamberflux_xl.sheets.flux_words import gas_digits, typeset
+from chamberflux_xl.sheets.flux_words import gas_digits, methods_used, typeset
 from chamberflux_xl.sheets.long_table import Styled
 from chamberflux_xl.sheets.page import Column, Page
 from chamberflux_xl.sheets.setting_words import without_flags
@@ -17,7 +18,7 @@ from chamberflux_xl.study.season import Season
 
 _HEADER_ROW = 4
 # In digits: what a laptop shows.
-_SCREEN, _FLUX, _INTERVAL = 172, 13, 10
+_SCREEN, _FLUX, _INTERVAL = 162, 13, 9
 _FLAGS = replace(style.BODY, size=9, wrap=True)
 
 
@@ -27,7 +28,7 @@ def add_overview(book: Workbook, name: str, season: Season, origin: str) -> None
     if len({treatment for treatment, _ in samples.plots}) > 1:
         names["Treatment"] = [treatment for treatment, _ in samples.plots]
     columns, cells = [Column(header) for header in names], list(names.values())
-    widths = [min(max(map(len, [header, *texts])) + 4, 36) for header, texts in names.items()]
+    widths = [min(max(len(header) + 2, *map(len, texts)) + 2, 34) for header, texts in names.items()]
     for_each_gas = (_SCREEN - sum(widths)) // len(results)
     looks = []
     for result in results:
@@ -41,31 +42,32 @@ def add_overview(book: Workbook, name: str, season: Season, origin: str) -> None
             widths.append(max(_FLUX, min(len(result.unit), 24)))
             own_width += widths[-1]
             if kind == "recommended_flux":
-                columns.append(Column("± for 95 %", digits, style.NOTE))
+                columns.append(Column("± (95 %)", digits, style.NOTE))
                 cells.append((result.columns["recommended_hi95"] - result.columns[kind]).tolist())
                 widths.append(_INTERVAL)
-        columns.append(Column(f"What to check in {gas}" if gas else "What to check", look=_FLAGS))
+        columns.append(Column(f"{gas} flag" if gas else "Flag", look=_FLAGS))
         cells.append(
-            [
-                without_flags(result.findings.flags(at)) if is_there else ""
+            [_in_short(result.findings.flags(at)) if is_there else ""
                 for at, is_there in enumerate(result.present)
             ]
         )
-        widths.append(min(max(for_each_gas - own_width - _INTERVAL, 18), 90))
+        widths.append(min(max(for_each_gas - own_width - _INTERVAL, 16), 90))
     page = Page(book, name, "Flux overview", widths)
     page.put(2, 1, origin, style.NOTE)
-    methods = ", ".join(
-        f"{gas.method.name} for {gas.result.series.gas or 'all'}" for gas in season.recommended
-    )
     page.put(
         3,
         1,
-        f"Green is sound, amber is in doubt, and red is withheld. Methods: {methods or 'none'}.",
+        f"Green is sound, amber is in doubt, and red is withheld. {methods_used(season)}",
         style.NOTE,
     )
     table = page.long_table(_HEADER_ROW, columns, list(zip(*cells, strict=True)), looks)
     page.sheet.auto_filter.ref = replace(table, top=_HEADER_ROW).plain
     page.finish(frozen=f"B{_HEADER_ROW + 1}")
+
+
+def _in_short(flags: str) -> str:
+    """Without the explanations, which Review has."""
+    return flags and re.sub(r"(?<!\d) \([^)]*\)", "", without_flags(flags))
 
 
 def _coloured(result: GasFluxes, kind: str, looks: list[style.Style]) -> list[Any]:

@@ -1,5 +1,6 @@
 """How the sheets and plots of a season name and show fluxes."""
 
+from collections import defaultdict
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from chamberflux_xl.sheets.page import digits_for
 from chamberflux_xl.study.fluxes import GasFluxes
 from chamberflux_xl.study.groups import median
 from chamberflux_xl.study.season import Season
+from chamberflux_xl.wording import in_a_row
 
 DATE = "yyyy-mm-dd"
 
@@ -41,3 +43,12 @@ def in_digits(value: float, digits: str) -> str:
     if "E" in digits:
         return f"{value:.2e}"
     return f"{value:,.{len(digits.partition('.')[2])}f}"
+
+
+def methods_used(season: Season) -> str:
+    """Such as "Method: LR-CBC for N2O and CO2, LR for CH4."."""
+    gases = defaultdict(list)
+    for gas in season.recommended:
+        gases[gas.method.name].append(gas.result.series.gas)
+    parts = [f"{name} for {in_a_row(own)}" if len(gases) > 1 else name for name, own in gases.items()]
+    return f"Method: {', '.join(parts)}." if parts else ""

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.xml.constants import MAX_ROW
+from openpyxl.xml.constants import MAX_COLUMN, MAX_ROW
 
+from chamberflux_xl.readers.files.grid import TOP_ROWS
 from chamberflux_xl.sheets import elsewhere, style
 from chamberflux_xl.sheets.page import Cells, Column, Known, Page
 from chamberflux_xl.sheets.stable_table import runs_of
@@ -23,8 +24,8 @@ MOST_CELLS = 200_000
 OUT_OF_DATE = "OUT OF DATE"
 
 _STATE, _STAMP, _HEADER_ROW = (4, 2), (5, 2), 7
-_LAST_COLUMN = 1024
-_BANNER_WIDTH = 125
+_NEW_COLUMNS = 50
+_BANNER_WIDTH = 150
 _ABOUT = "The results' titles turn red when your inputs differ from this copy of them. There is nothing to do here."
 
 
@@ -71,7 +72,13 @@ class Watched:
         first_number = min(
             (row for (row, _), value in self.values.items() if isinstance(value, float)), default=2
         )
-        beside = Cells(self.sheet, 1, whole.right + 1, max(first_number - 1, 1), _LAST_COLUMN)
+        beside = Cells(
+            self.sheet,
+            1,
+            whole.right + 1,
+            min(max(first_number - 1, 1), TOP_ROWS),
+            min(whole.right + _NEW_COLUMNS, MAX_COLUMN),
+        )
         return [each for each in (*below, beside) if each.top <= each.bottom and each.left <= each.right]
 
 
@@ -83,7 +90,7 @@ def add_last_run(
     book: Workbook, name: str, watched: Sequence[Watched], origin: str, results: Sequence[Page], outcome: str
 ) -> None:
     """`outcome` tells this run from another of the same watched inputs."""
-    page = Page(book, name, "The inputs at the last run", (22, 22, 34, 12, 3))
+    page = Page(book, name, "The inputs at the last run", (22, 22, 36, 12, 12))
     page.put(2, 1, origin, style.NOTE)
     page.put(3, 1, _ABOUT, style.NOTE)
     count = sum(len(each.blocks()) + len(each.margins()) for each in watched)
@@ -125,7 +132,9 @@ def add_last_run(
 def _check(page: Page, row: int, what: str, cells: Cells, copy: Cells | None) -> list[Any]:
     """Without a `copy`, the cells were empty."""
     now = f"INDIRECT({page.cells(row, 3).fixed})"
-    changes = _differences(now, copy.fixed) if copy else f"COUNTA({now})"
+    # LibreOffice 7.4's COUNTA miscounts columns that have never been used.
+    filled = f"COUNTA({now})" if cells.bottom == MAX_ROW else f"SUMPRODUCT(1-ISBLANK({now}))"
+    changes = _differences(now, copy.fixed) if copy else filled
     return [
         what,
         cells.sheet,

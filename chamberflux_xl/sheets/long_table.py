@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
@@ -33,6 +33,8 @@ class LongTable:
     looks: list[Style]
     styles: Mapping[Style, Sequence[int]]
     rows: Sequence[Sequence[Any]]
+    # In points, by row number.
+    heights: dict[int, float] = field(default_factory=dict)
 
     def spliced(self, sheet_xml: bytes) -> Iterator[bytes]:
         """The sheet's XML in pieces, with these rows after its own. A row may end early."""
@@ -47,7 +49,8 @@ class LongTable:
                     cells.append(_cell(f"{letter}{number}", self.styles[cell.look], storable(cell.value)))
                 elif (value := storable(cell)) is not None:
                     cells.append(_cell(f"{letter}{number}", styles, value))
-            yield f'<row r="{number}">{"".join(cells)}</row>'.encode()
+            height = f' ht="{self.heights[number]}" customHeight="1"' if number in self.heights else ""
+            yield f'<row r="{number}"{height}>{"".join(cells)}</row>'.encode()
         yield end + tail
 
 

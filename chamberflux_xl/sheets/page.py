@@ -29,6 +29,8 @@ from chamberflux_xl.sheets.text import is_mistakable, storable
 MESSAGES_PREFIX = "cf_messages_"
 # In digits: what a laptop shows without scrolling.
 _SCREEN_WIDTH = 160
+# Of a row, in points.
+_USUAL_HEIGHT = 16
 
 
 class Live(str):
@@ -216,7 +218,7 @@ class Page:
         self.put(row, left, text, replace(look, wrap=True))
         if right > left:
             self.sheet.merge_cells(start_row=row, end_row=row, start_column=left, end_column=right)
-        lines = lines or _line_count(
+        lines = lines or line_count(
             text.value if isinstance(text, Known) else text, sum(self.widths[left - 1 : right]), look
         )
         self.set_height(row, lines * look.size * 1.36 + 4)
@@ -276,7 +278,11 @@ class Page:
         self.sheet._cells.pop((top, 1), None)
         # So that the sheet's stated size takes in all columns.
         self.sheet.cell(1, max(len(looks), 1))
-        self.book.long_tables[self.name] = LongTable(top, looks, styles, rows)
+        self.book.long_tables[self.name] = table = LongTable(top, looks, styles, rows)
+        for column, look in enumerate(looks):
+            for number, row in enumerate(rows if look.wrap else (), top):
+                if row[column] and (height := self._height_for(row[column], column + 1, look)) > _USUAL_HEIGHT:
+                    table.heights[number] = max(height, table.heights.get(number, 0))
 
     def values(self) -> dict[Position, Any]:
         """Of the cells that are not blank, and hold no `Known` formula."""
@@ -346,8 +352,11 @@ class Page:
         self._last_reserved = max(self._last_reserved, cells.bottom)
 
     def _fit(self, row: int, column: int, text: str, look: Style) -> None:
-        lines = _line_count(text, self.widths[column - 1] - 1.5 * look.indent, look)
-        self.set_height(row, lines * look.size * 1.36 + 3)
+        self.set_height(row, self._height_for(text, column, look))
+
+    def _height_for(self, text: str, column: int, look: Style) -> float:
+        lines = line_count(text, self.widths[column - 1] - 1.5 * look.indent, look)
+        return min(round(lines * look.size * 1.36 + 3, 1), 409)
 
     def define(self, name: str, cells: Cells) -> None:
         self.book.defined_names[name] = DefinedName(name, attr_text=str(cells))
@@ -367,7 +376,7 @@ class Page:
         ).plain
 
 
-def _line_count(text: str, width: float, look: Style) -> int:
+def line_count(text: str, width: float, look: Style) -> int:
     """A width counts digits of 11 points; letters are a little narrower."""
     characters = max(1, int(width * 11 / look.size * (1.0 if look.bold else 1.06)))
     return sum(max(1, len(textwrap.wrap(line, characters))) for line in text.split("\n"))

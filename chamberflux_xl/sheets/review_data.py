@@ -20,7 +20,8 @@ MOST_SERIES, MOST_VIALS, POINTS = 10_000, 24, 9
 CURVES = (CHOSEN, *COMPARED)
 LEFT_OUT, SUSPECT = "left out", "suspect"
 
-_OF_A_SERIES = ("flux", "verdict", "reason", "flags", "curve")
+_NO_CURVE = "none chosen"
+_OF_A_SERIES = ("flux", "interval", "verdict", "reason", "flags", "decided", "curve")
 _OF_A_VIAL = ("name", "time", "value", "note", "source", "sheet", "row")
 
 
@@ -95,21 +96,18 @@ class _Series:
     def words(self, closure: int) -> list[Any]:
         result, model = self._result, self._models[closure]
         if not result.present[closure]:
-            return ["no samples", math.nan, "", "", "no curve chosen"]
+            return ["no samples", "", math.nan, "", "", "", _NO_CURVE]
         flux, high = (result.columns[f"recommended_{part}"][closure] for part in ("flux", "hi95"))
         verdict, flags = result.findings.verdict(closure), without_flags(result.findings.flags(closure))
-        reason = reason_for(result, closure, model)
-        if not math.isnan(high):
-            reason += f" 95 % interval: ± {in_digits(high - flux, self._digits)}."
-        sentences = ["Nothing is flagged." if verdict == SOUND else f"{flags[:1].upper()}{flags[1:]}."]
-        if decided := self._decided.get(closure):
-            sentences.append(f"You decided: {'; '.join(decided)}.")
+        decided = self._decided.get(closure)
         return [
             "no flux" if math.isnan(flux) else flux,
+            "" if math.isnan(high) else f"± {in_digits(high - flux, self._digits)}",
             float(verdict),
-            reason,
-            " ".join(sentences),
-            f"chosen: {model}" if model else "no curve chosen",
+            reason_for(result, closure, model),
+            "Nothing is flagged." if verdict == SOUND else f"{flags[:1].upper()}{flags[1:]}.",
+            f"You decided: {'; '.join(decided)}." if decided else "",
+            f"chosen: {model}" if model else _NO_CURVE,
         ]
 
     def vials(self, closure: int, slots: int) -> list[Any]:

@@ -10,7 +10,7 @@ from chamberflux_xl.run import Run
 from chamberflux_xl.sheets import elsewhere, style
 from chamberflux_xl.sheets.charts import Axis, Trace, scatter
 from chamberflux_xl.sheets.flux_words import gas_digits, typeset
-from chamberflux_xl.sheets.page import Cells, Column, Known, Page
+from chamberflux_xl.sheets.page import Cells, Column, Known, Page, line_count
 from chamberflux_xl.sheets.review_data import (
     CURVES,
     LEFT_OUT,
@@ -31,14 +31,16 @@ LIST, PICK = (3, 2), (3, 7)
 _ALL, _FLAGGED = "all closures", "flagged closures"
 
 # A gas takes four columns and a gap. There is room for three.
-_BLOCK, _GAP, _SCREEN = (12, 13, 12, 19), 1.5, 3
-_FLUX_ROW, _REASON_ROW, _FLAG_ROW, _CHART_ROW, _VIAL_ROW = 4, 5, 6, 7, 8
-_CHART_POINTS = 188
+_BLOCK, _GAP, _SCREEN = (13, 12, 12, 16), 1.5, 3
+_FLUX_ROW, _REASON_ROW, _FLAG_ROW, _KEY_ROW, _CHART_ROW, _VIAL_ROW = range(4, 10)
+_CHART_POINTS, _MOST_LINES = 165, 4
 # The sheet Decisions, which is never written again, counts on the rows of the last two.
 _CURVE_ROW, _DOT_ROW, _COUNT_ROW, _DATA_ROW = 42, 54, 98, 100
 _PICKED = replace(style.INPUT, digits="@", bold=True).aligned("left", 1)
 _WORDS = replace(style.SMALL_PROSE, colour=style.INK, size=9)
 _FAINT = replace(style.NOTE, size=9)
+_DASHED = "HMR"
+_CHOSEN_COLOUR = style.SHADES[2]
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def add_review(
         review.gas(gas, result, "Time" if run.season.samples.own_units else "Time, min", len(results))
     page.set_height(_CHART_ROW, _CHART_POINTS)
     page.finish()
-    page.sheet.print_area = page.cells(1, 1, _VIAL_ROW + data.vials + 1, len(widths)).plain
+    page.sheet.print_area = page.cells(1, 1, _VIAL_ROW + data.vials + 2, len(widths)).plain
 
 
 class _Review:
@@ -156,14 +158,15 @@ class _Review:
 
     def gas(self, gas: int, result: GasFluxes, time: str, gases: int) -> None:
         page, series, left = self._page, result.series, 1 + gas * (len(_BLOCK) + 1)
-        # A lone gas has the whole width for its words, and two thirds for its chart.
+        # A lone gas has the room of two.
         right = left + len(_BLOCK) - 1 if gases > 1 else 2 * len(_BLOCK) + 1
         large = replace(style.ANSWER, fill="", wrap=False)
         page.put(_FLUX_ROW, left, f"{series.gas} flux".strip() if series.gas else "Flux", large)
         page.put(
             _FLUX_ROW, left + 1, self._value(gas, "flux"), large.showing(gas_digits(result)).aligned("right")
         )
-        page.put(_FLUX_ROW, left + 2, typeset(result.unit), style.BODY.aligned("left", 1))
+        page.put(_FLUX_ROW, left + 2, self._value(gas, "interval"), style.UNIT)
+        page.put(_FLUX_ROW, left + 3, typeset(result.unit))
         page.set_height(_FLUX_ROW, 21)
         verdict = page.cells(_CURVE_ROW - 1, left + 1)
         page.put(verdict.top, left, "verdict", _FAINT)
@@ -172,22 +175,48 @@ class _Review:
             page.colour_if(
                 page.cells(_FLUX_ROW, left, 1, right - left + 1), f'{verdict.fixed}&""="{number}"', fill
             )
-        page.paragraph(
-            _REASON_ROW, self._value(gas, "reason"), _WORDS, left, right, lines=3 if gases > 1 else 2
-        )
-        page.paragraph(
-            _FLAG_ROW,
-            self._value(gas, "flags"),
-            replace(_WORDS, bold=True),
-            left,
-            right,
-            lines=3 if gases > 1 else 2,
-        )
+        rows = {"reason": _REASON_ROW, "flags": _FLAG_ROW, "decided": _VIAL_ROW + self._data.vials + 1}
+        for field, row in rows.items():
+            self._words(
+                gas,
+                field,
+                page.cells(row, left, 1, right - left + 1),
+                replace(_WORDS, bold=field != "reason"),
+            )
         amount = ", ".join(filter(None, [series.gas or "Concentration", series.lab_unit]))
         self._vials(gas, left, time, amount)
+        self._key(gas, left)
         traces = [*self._curves(gas, left), *self._dots(gas, left)]
         place = page.cells(_CHART_ROW, left, 1, right - left + 1)
-        scatter(page, place, "", Axis(time, low=0), Axis(amount), traces)
+        scatter(page, place, "", Axis(time, low=0), Axis(amount), traces, legend=False)
+
+    def _key(self, gas: int, left: int) -> None:
+        """In cells, since a chart's own legend would take a third of its room."""
+        chosen = self._value(gas, "curve")
+        looks = replace(_WORDS, bold=True, wrap=False, vertical="bottom")
+        self._page.put(
+            _KEY_ROW,
+            left,
+            Known(f'"▬ "&{chosen.formula}', f"▬ {chosen.value}"),
+            replace(looks, colour=_CHOSEN_COLOUR),
+        )
+        for offset, name in enumerate(COMPARED, 1):
+            line = "- - -" if name == _DASHED else "——"
+            self._page.put(
+                _KEY_ROW,
+                left + offset,
+                f"{line} {name}",
+                replace(looks, colour=style.scheme_colour(name), align="center"),
+            )
+
+    def _words(self, gas: int, field: str, place: Cells, look: style.Style) -> None:
+        """With room for the longest that any closure has."""
+        column = self._data.headers.index(header(gas, field))
+        longest = max((row[column] for row in self._data.rows), key=len)
+        lines = line_count(longest, sum(self._page.widths[place.left - 1 : place.right]), look)
+        self._page.paragraph(
+            place.top, self._value(gas, field), look, place.left, place.right, min(lines, _MOST_LINES)
+        )
 
     def _vials(self, gas: int, left: int, time: str, amount: str) -> None:
         columns = [Column(time.replace("Time", "Vial at"), "General"), Column(amount, "General")]
@@ -201,7 +230,7 @@ class _Review:
         self._page.table(_VIAL_ROW, columns, rows, left)
         if self._data.vials == MOST_VIALS:
             self._page.put(
-                _VIAL_ROW + MOST_VIALS + 1,
+                _VIAL_ROW + MOST_VIALS + 2,
                 1,
                 f"At most {MOST_VIALS} vials are shown. All are fitted.",
                 style.NOTE,
@@ -222,8 +251,10 @@ class _Review:
                 page.cells(_CURVE_ROW, left + offset), table.column(0), table.column(offset), colour, **look
             )
 
-        thin = (trace(name, style.scheme_colour(name), dashed=name == "HMR", width=1.25) for name in COMPARED)
-        return [trace(CHOSEN, style.HIGHLIGHTER, width=9), *thin]
+        thin = (
+            trace(name, style.scheme_colour(name), dashed=name == _DASHED, width=1.25) for name in COMPARED
+        )
+        return [trace(CHOSEN, _CHOSEN_COLOUR, width=3), *thin]
 
     def _dots(self, gas: int, left: int) -> list[Trace]:
         page, traces = self._page, []

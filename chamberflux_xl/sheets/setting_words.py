@@ -85,7 +85,7 @@ SETTINGS = {
     "cv": Setting(
         "Precision (CV in %)",
         ("auto",),
-        "How much repeated ambient vials vary, such as 2, or auto. One for all gases, or one for each.",
+        "Of repeated ambient vials: such as 2, or auto. One for all gases, or one for each.",
     ),
     "ambient": Setting("Ambient concentration"),
     "screen": Setting("Screening test", ("VBF", "MDF", "both")),

@@ -15,13 +15,14 @@ from chamberflux_xl.readers.saved import setup as layout
 from chamberflux_xl.readers.seen import Seen
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.page import Cells, Column, Known, Page
+from chamberflux_xl.sheets.provenance import REFILLED
 from chamberflux_xl.sheets.setting_words import COLUMNS, SETTINGS, SHEETS, note_on, options_in, without_flags
 from chamberflux_xl.study.closure_names import closure_names, shown_time, shown_value
 from chamberflux_xl.study.findings import DOUBTFUL, WITHHELD
 from chamberflux_xl.study.samples import Samples
 from chamberflux_xl.wording import in_a_row
 
-_WIDTHS = (27, 21, 21, 21, 76, 0.5, 0.5, 0.5, 3)
+_WIDTHS = (26, 20, 20, 20, 74, 0.5, 0.5, 0.5, 3)
 _NOTE, _GIVEN, _MARK, _FIRST_LIST = 5, 8, 9, 12
 # All that the user has filled in, as one text.
 SIGNATURE = (3, _GIVEN)
@@ -74,7 +75,7 @@ class _Setup:
         self._lists: dict[tuple[str, ...], Cells] = {}
         self._given: dict[str, Cells] = {}
         self.page.mark_column = _MARK
-        self.page.put(2, 1, origin, style.NOTE)
+        self.page.put(2, 1, origin.removesuffix(REFILLED), style.NOTE)
         self.page.put(3, 1, _HOW, style.NOTE)
         asked, others = _sorted_questions(form)
         if asked or others:

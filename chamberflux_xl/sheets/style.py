@@ -69,7 +69,5 @@ VERDICT_FILLS = (RESULT.fill, "FFE8B3", "F8D0CC")
 DOUBTFUL_ANSWER = replace(ANSWER, fill=VERDICT_FILLS[1])
 WARNING = Style(size=10, bold=True, colour="B3261E").aligned("left", 1)
 ALARM = WARNING.colour
-# A broad stroke under the curve that was chosen.
-HIGHLIGHTER = "CFC6EC"
 UNSEEN = NOTE.showing(";;;")
 LINK = Style(size=10, colour="0563C1")

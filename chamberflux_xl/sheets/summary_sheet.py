@@ -12,17 +12,18 @@ from chamberflux_xl.readers.tables.dates import iso
 from chamberflux_xl.run import Run
 from chamberflux_xl.sheets import elsewhere, style
 from chamberflux_xl.sheets.flux_charts import shown_means, totals_chart
-from chamberflux_xl.sheets.flux_words import typeset
+from chamberflux_xl.sheets.flux_words import methods_used, typeset
 from chamberflux_xl.sheets.long_table import Styled
 from chamberflux_xl.sheets.page import Cells, Column, Known, Page, digits_for
 from chamberflux_xl.sheets.setting_words import without_flags
 from chamberflux_xl.study.emissions import to_publish
-from chamberflux_xl.study.findings import DOUBTFUL, LEFT_OUT, SOUND, WITHHELD
+from chamberflux_xl.study.findings import DOUBTFUL, EXCLUDED, LEFT_OUT, SOUND, WITHHELD
+from chamberflux_xl.study.groups import median
 from chamberflux_xl.study.season import Season
 from chamberflux_xl.study.totals import MEASURE_NAMES, Totals
 from chamberflux_xl.wording import counted, in_a_row
 
-_TABLE, _CHART, _CHARTS, _CHART_ROWS = (22, 11, 10, 6), (21, 21), 3, 13
+_TABLE, _CHART, _CHARTS, _CHART_ROWS = (22, 10, 10, 6), (19, 19), 3, 13
 _LAST = len(_TABLE) + _CHARTS * len(_CHART)
 _MOST_KINDS, _MOST_DECISIONS = 3, 200
 _LINE = replace(style.BODY, size=10)
@@ -99,7 +100,7 @@ class _Summary:
 
     def _means(self, totals: Totals) -> Cells:
         means = shown_means(totals)
-        digits = digits_for(np.nanmax([0, *(abs(mean.value) for mean in means.values())]), 3)
+        digits = digits_for(median(np.abs([mean.value for mean in means.values()])), 3)
         rows = []
         for name, mean in means.items():
             verdict = WITHHELD if not mean.n else DOUBTFUL if totals.treatment_notes[name] else SOUND
@@ -109,7 +110,7 @@ class _Summary:
         part = f" (first {len(means)})" if len(means) < len(totals.treatments) else ""
         columns = [Column(f"{totals.gas}{of_plots}, {typeset(totals.unit)}{part}"), Column("Total", digits)]
         table = self._page.table(
-            self._row, [*columns, Column("± for 95 %", digits), Column("Plots", "0")], rows
+            self._row, [*columns, Column("± (95 %)", digits), Column("Plots", "0")], rows
         )
         self._row = table.bottom + 1
         return table
@@ -140,8 +141,7 @@ def _what_was_read(season: Season) -> str:
         words += f", on {counted(len(days), 'date')} ({span})"
     if samples.plots:
         words += f", from {counted(len(set(samples.plots)), 'plot')}"
-    methods = [f"{gas.method.name} for {gas.result.series.gas or 'all'}" for gas in season.recommended]
-    return f"{words}. Method: {in_a_row(methods)}." if methods else f"{words}."
+    return f"{words}. {methods_used(season)}"
 
 
 def _to_look_at(run: Run, pointers: Pointers) -> list[tuple[str, int, str]]:
@@ -162,18 +162,19 @@ def _to_look_at(run: Run, pointers: Pointers) -> list[tuple[str, int, str]]:
             lines.append((f"{words}: {kinds}", verdict, "Review"))
     if notes := len(run.notices) + len(pointers.limits):
         lines.append((f"Notes to read, further down this sheet: {notes}.", DOUBTFUL, ""))
-    return lines or [("Nothing. No flux is flagged, and no question is open.", SOUND, "")]
+    return lines or [("Nothing. No flux is in doubt, and no question is open.", SOUND, "")]
 
 
 def _kinds(season: Season, verdict: int) -> str:
-    """Such as "5. Why: a lost vial (3); no time (2)." A closure that the user has left out needs no look."""
+    """Such as "5. Why: a lost vial (3); no time (2)." What the user has left out needs no look."""
     count, kinds = 0, Counter[str]()
     for result in season.results:
         findings = result.findings
         for closure, flags in (findings.faults if verdict == WITHHELD else findings.warnings).items():
-            if result.present[closure] and findings.verdict(closure) == verdict and LEFT_OUT not in flags:
+            own = {re.split(r" in row | \(", flag)[0] for flag in flags} - {EXCLUDED}
+            if own and LEFT_OUT not in own and result.present[closure] and findings.verdict(closure) == verdict:
                 count += 1
-                kinds.update({re.split(r" in row | \(", flag)[0] for flag in flags})
+                kinds.update(own)
     commonest = sorted(kinds.items(), key=lambda kind: (-kind[1], kind[0]))[:_MOST_KINDS]
     listed = "; ".join(f"{without_flags(kind)} ({times:,})" for kind, times in commonest)
     return f"{count:,}. {'Mostly' if len(kinds) > _MOST_KINDS else 'Why'}: {listed}." if count else ""

@@ -6,7 +6,7 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Counts, Floats
 from chamberflux_xl.core.fitting import fit
-from chamberflux_xl.core.recommendation.methods import GOLD, POOLED, method_named
+from chamberflux_xl.core.recommendation.methods import POOLED, method_named
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.core.schemes.curves import MODEL_NAMES, NO_FLUX
 from chamberflux_xl.study.fluxes import GasFluxes
@@ -80,12 +80,13 @@ def reason_for(result: GasFluxes, closure: int, model: str) -> str:
     else:
         why = "your choice for the season" if result.settings.method else "the best method for this season"
     if method.scheme == POOLED:
-        how = "The straight line (LR), raised for the curvature of this and all other closures"
+        how = "The straight line, adjusted for the curvature that the closures show"
     elif model == NO_FLUX:
         how = "The series shows no flux"
     else:
-        fell_back = "" if method.scheme in (model, GOLD) else f"{method.scheme} gives "
-        how = f"{fell_back or 'The slope of '}{model}{' here' if fell_back else ' at closure'}"
+        how = "The slope of the straight line" if model == "LR" else f"The first slope of the {model} curve"
+        if model == "LR" and method.scheme != "LR":
+            how += ", since no curve was accepted"
         how += ", corrected for chamber bias" * method.corrected
     ratio = f": {flux / line:.2f} × LR" if line and name != "LR" and 0 < flux / line < 100 else ""
     return f"{name}, {why}. {how}{ratio}."

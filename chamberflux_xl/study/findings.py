@@ -11,7 +11,7 @@ from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.suspects import NONE, suspect_vials
 from chamberflux_xl.core.timing import LONGEST_PAUSE_H
 from chamberflux_xl.study.groups import median
-from chamberflux_xl.study.samples import GasSeries, Samples, in_air, suggests_other_unit
+from chamberflux_xl.study.samples import GasSeries, Samples, in_air, suggests_other_unit, usual_start
 
 # A first sample this many times above or below ambient air is implausible.
 _FIRST_SAMPLE_FACTOR = 1.5
@@ -28,7 +28,7 @@ _LARGEST_WARMING_C = 15.0
 _SMALL_CHANGE = 0.05
 
 
-LEFT_OUT = "left out by your decision"
+LEFT_OUT, EXCLUDED = "left out by your decision", "an excluded sample"
 SOUND, DOUBTFUL, WITHHELD = range(3)
 
 
@@ -104,7 +104,7 @@ def inspect_samples(samples: Samples, series: GasSeries) -> Findings:
         findings.warn(
             (sizes >= 3) & (sizes < np.median(sizes)), "fewer rows than most closures (a mistyped name?)"
         )
-    name_rows(findings.warn, series.applies & ~used, "an excluded sample")
+    name_rows(findings.warn, series.applies & ~used, EXCLUDED)
     return findings
 
 
@@ -176,9 +176,10 @@ def inspect_series(
 
 def inspect_vials(findings: Findings, samples: Samples, hours: Floats, concs: Floats, cv: float) -> None:
     """Names the vial that is off its closure's curve, given the season's noise."""
+    usual = usual_start(*samples.starts(concs))
     for members, rows in samples.closures.blocks():
         members, rows = members[~findings.withheld[members]], rows[~findings.withheld[members]]
-        positions = suspect_vials(hours[rows], concs[rows], cv)
+        positions = suspect_vials(hours[rows], concs[rows], cv, usual)
         for at in np.flatnonzero(positions != NONE).tolist():
             row = rows[at, positions[[at]]]
             findings.suspects[int(members[at])] = int(row[0])

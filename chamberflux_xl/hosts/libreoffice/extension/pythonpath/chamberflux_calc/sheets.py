@@ -15,6 +15,7 @@ from chamberflux_calc.client import Progress
 _EVERYTHING = 1023
 # Further down there are only long tables, whose rows need no height of their own.
 _ROWS_WITH_HEIGHTS = 5_000
+_RULE_STYLES = ("ConditionalStyle", "ExtConditionalStyle")
 _PRINT_AREA = "_xlnm.Print_Area"
 _PAGE_SETTINGS = ("IsLandscape", "Width", "Height", "ScaleToPagesX", "ScaleToPagesY")
 _MARGINS = ("LeftMargin", "RightMargin", "TopMargin", "BottomMargin")
@@ -39,6 +40,7 @@ def take_sheets(source: Any, document: Any, texts: list[str], progress: Progress
     for placing in placings:
         if sheets.hasByName(placing.name) and sheets.getByName(placing.name).isProtected():
             raise RuntimeError(f"the sheet {placing.name} is protected.")
+    _bring_rule_styles(source, document)
     previous = controller.getActiveSheet()
     for done, placing in enumerate(placings):
         progress("Writing the sheets", done / len(placings))
@@ -59,6 +61,19 @@ def take_sheets(source: Any, document: Any, texts: list[str], progress: Progress
         _set_up_view(document, sheet, placing)
         previous = sheet
     controller.setActiveSheet(sheets.getByName(placings[0].name))
+
+
+def _bring_rule_styles(source: Any, document: Any) -> None:
+    """Calc numbers the styles of conditional formats anew in each file, so ours would take the looks of the user's."""
+    ours, theirs = (each.StyleFamilies.getByName("CellStyles") for each in (source, document))
+    for name in ours.ElementNames:
+        if name.startswith(_RULE_STYLES):
+            style = ours.getByName(name)
+            style.Name = f"chamberflux {style.CellBackColor:x} {style.CharColor:x}"
+            if not theirs.hasByName(style.Name):
+                copy = document.createInstance("com.sun.star.style.CellStyle")
+                theirs.insertByName(style.Name, copy)
+                copy.CellBackColor, copy.CharColor = style.CellBackColor, style.CharColor
 
 
 def _position(sheet: Any) -> int:
