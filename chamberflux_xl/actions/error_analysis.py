@@ -1,4 +1,4 @@
-"""Run error analysis: from the inputs of ErrorAnalysis.xlsm to a Results sheet."""
+"""Run error analysis: from the inputs of ErrorAnalysis.xlsm to the sheets Answer and Results."""
 
 from dataclasses import replace
 from typing import Any
@@ -16,6 +16,8 @@ from chamberflux_xl.core.soil import PARTICLE_DENSITY_G_CM3
 from chamberflux_xl.core.timing import looks_typed_as_clock
 from chamberflux_xl.core.units import concentration
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.sheets import error_advice
+from chamberflux_xl.sheets.error_answer import add_answer
 from chamberflux_xl.sheets.error_results import ResultsSheet, add_trials
 from chamberflux_xl.sheets.error_verdict import verdict
 from chamberflux_xl.sheets.page import Draft, new_book
@@ -24,7 +26,6 @@ from chamberflux_xl.sheets.templates import error_analysis as template
 
 MOST_EXPORTED_VALUES = 1_000_000
 
-_FIELDS = {field.name: field for section in template.SECTIONS.values() for field in section}
 # The cells of the core's arguments, where their names differ.
 _CELLS = {"flux": "true_flux", "ph": "soil_pH", "temp_c": "temp_C"}
 _CELLS |= {name: f"list_{name}" for name in ("times", "series", "standards", "readings", "fluxes")}
@@ -40,7 +41,7 @@ def run_error_analysis(book: Book) -> NewSheets:
     inputs = Inputs(book)
     given: dict[str, Any] = {
         name: inputs.read(field) if inputs.version >= template.ADDED_IN_FORMAT.get(name, 0) else None
-        for name, field in _FIELDS.items()
+        for name, field in template.FIELDS.items()
     }
     try:
         scenario = _scenario(inputs, given)
@@ -59,20 +60,34 @@ def run_error_analysis(book: Book) -> NewSheets:
     except InputError as error:
         fitted = error.argument == "alpha" and given["error_model"] == template.FROM_STANDARDS
         name = "list_standards" if fitted else _CELLS.get(error.argument, error.argument)
-        label = _FIELDS[name].label if name in _FIELDS else "the list below it"
+        label = template.FIELDS[name].label if name in template.FIELDS else "the list below it"
         raise UserError(f"{inputs.spot(name)} ({label}) {error.problem}") from error
     settings = [
-        (field.label, given[name], field.unit) for name, field in _FIELDS.items() if given[name] is not None
+        (field.label, given[name], field.unit)
+        for name, field in template.FIELDS.items()
+        if given[name] is not None
     ]
+
+    in_the_way = [name for name in error_advice.LISTS_IN_THE_WAY if inputs.column(name, missing_allowed=True)]
+    addresses = {name: str(inputs.spot(name)) for name in (*error_advice.PLAN_INPUTS, *in_the_way)}
 
     def draw(target_of: Targets) -> Draft:
         results = new_book()
-        ResultsSheet(results, target_of("Results").name, analysis, settings)
+        details = target_of("Results").name
+        # The first sheet is the one that the user is shown.
+        add_answer(results, target_of("Answer").name, analysis, addresses, details)
+        ResultsSheet(results, details, analysis, settings)
         if exporting:
             add_trials(results, target_of("Trials").name, scenario)
         return results
 
-    return place_sheets(book, draw, verdict(analysis))
+    lines = (
+        error_advice.headline(analysis),
+        error_advice.how_to_apply(analysis.advice, addresses),
+        error_advice.without_soil_data(analysis),
+        f"Of the methods, with your present plan: {verdict(analysis)}",
+    )
+    return place_sheets(book, draw, "\n".join(filter(None, lines)))
 
 
 def _scenario(inputs: Inputs, given: dict[str, Any]) -> Scenario:

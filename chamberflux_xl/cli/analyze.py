@@ -4,7 +4,7 @@ from chamberflux_xl.cli.book_options import BookPath, InPlace, Output, check_one
 
 
 def analyze(book: BookPath, output: Output = None, in_place: InPlace = False) -> None:
-    """Run the Monte Carlo error analysis of an ErrorAnalysis workbook, and write its Results sheet."""
+    """Run the Monte Carlo error analysis of an ErrorAnalysis workbook, and write its sheets Answer and Results."""
     check_one_target(output, in_place)
 
     from chamberflux_xl.cli.editing import editing

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 from openpyxl import Workbook
@@ -9,13 +11,15 @@ from openpyxl import Workbook
 from chamberflux_xl.core.error_analysis import plan_search, replicates, soil_sensitivity
 from chamberflux_xl.core.error_analysis.analysis import Analysis, trials_code
 from chamberflux_xl.core.error_analysis.performance import skew_limit
+from chamberflux_xl.core.error_analysis.plan_rating import very_poor
 from chamberflux_xl.core.error_analysis.planning import Sweep
 from chamberflux_xl.core.error_analysis.scenario import Scenario
 from chamberflux_xl.core.error_analysis.trials import CBC, measured_series, measured_soils, methods_for
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.charts import Axis, Trace, bars, scatter
-from chamberflux_xl.sheets.error_verdict import verdict
+from chamberflux_xl.sheets.error_advice import lowest_rating
+from chamberflux_xl.sheets.error_verdict import doubts, verdict
 from chamberflux_xl.sheets.page import Cells, Column, Page, digits_for
 from chamberflux_xl.sheets.provenance import written_by
 from chamberflux_xl.sheets.report import Report
@@ -25,6 +29,12 @@ from chamberflux_xl.sheets.style import scheme_colour
 Setting = tuple[str, object, str]
 
 _CHART_ROWS = 17
+_ROW_PT = 15
+# In digits: what a window of 1366 pixels shows.
+_SCREEN_WIDTH = 162
+_LEAST_CHART_WIDTH = 45
+# For figures of up to seven characters. These fit that window.
+_NARROW = (21.5, 7.5, 7.5, 8, 7.5, 7.5, 8.5, *[7.5] * 6, 7.5, 7, 7, 6.5, 6, 7.5, 6.5)
 _SWEPT = {
     "height_cm": ("chamber height", "H, cm"),
     "period_h": ("deployment period", "DP, h"),
@@ -46,15 +56,40 @@ def _trace(name: str, x: Cells, y: Cells) -> Trace:
     return Trace(name, x, y, scheme_colour(name), dashed=name.endswith(CBC))
 
 
+def flux_unit(scenario: Scenario) -> str:
+    return f"µg {GASES[scenario.soil.gas].element} m⁻² h⁻¹"
+
+
+def _widths(analysis: Analysis, digits: str, squared_digits: str) -> Sequence[float]:
+    """A figure that is too long for its column would show as ###."""
+    results = list(analysis.comparison.performance.values())
+    results += [p for sweep in analysis.sweeps.values() for row in sweep.values() for p in row.values()]
+    longest = max(
+        _length(max(result.mse for result in results), squared_digits),
+        _length(-max(abs(analysis.bins)), digits),
+    )
+    return _NARROW if longest <= 7 else (25, *[longest + 1.5] * (len(_NARROW) - 1))
+
+
+def _length(number: float, digits: str) -> int:
+    if "E" in digits:
+        return len(f"{number:.2E}")
+    return len(f"{number:{',' * (',' in digits)}.{len(digits.partition('.')[2])}f}")
+
+
 class ResultsSheet(Report):
+    """Users' formulas read its rows and columns, so these stay where they are."""
+
     def __init__(self, book: Workbook, name: str, analysis: Analysis, settings: Iterable[Setting]) -> None:
         scenario = analysis.scenario
-        width = 9 if scenario.flux < 3000 else 11
-        super().__init__(Page(book, name, "Error analysis: results", (25, *[width] * 19)), 5)
-        self.analysis, self.unit = analysis, f"µg {GASES[scenario.soil.gas].element} m⁻² h⁻¹"
+        self.analysis, self.unit = analysis, flux_unit(scenario)
         self.digits = digits_for(scenario.flux, 4)
         self.squared_digits = "0.00E+00" if scenario.flux >= 3000 else digits_for(scenario.flux**2, 6)
-        self.page.paragraph(2, verdict(analysis), style.ANSWER)
+        widths = _widths(analysis, self.digits, self.squared_digits)
+        super().__init__(Page(book, name, "Error analysis: results", widths), 5)
+        self.columns_in_view = sum(total <= _SCREEN_WIDTH for total in accumulate(widths))
+        look = style.DOUBTFUL_ANSWER if doubts(scenario) else style.ANSWER
+        self.page.paragraph(2, verdict(analysis), look)
         self.page.paragraph(
             3, written_by(f"Simulated: {scenario.trials:,} trials, seed {scenario.seed}."), style.NOTE
         )
@@ -69,6 +104,24 @@ class ResultsSheet(Report):
         self._settings(settings)
         self._distributions(table)
         self.page.finish()
+
+    def _two_charts(self, rows: int) -> tuple[Cells, Cells]:
+        """Side by side within the window, however wide the tables are."""
+        edges = list(accumulate(self.page.widths[: self.columns_in_view]))
+        middle = 1 + min(range(len(edges)), key=lambda column: abs(edges[column] - edges[-1] / 2))
+        both = self.page.cells(self.row, 1, rows, len(edges))
+        self.row += rows + 1
+        return replace(both, right=middle), replace(both, left=middle + 1)
+
+    def _chart_beside(self, table: Cells) -> Cells:
+        """Or below a table that leaves too little of the window, in the same rows, made taller."""
+        place = self.beside(table, _CHART_ROWS)
+        if sum(self.page.widths[table.right : self.columns_in_view]) >= _LEAST_CHART_WIDTH:
+            return replace(place, left=table.right + 1, right=self.columns_in_view)
+        rows = range(table.bottom + 1, place.bottom + 1)
+        for row in rows:
+            self.page.set_height(row, _CHART_ROWS * _ROW_PT / len(rows))
+        return replace(place, top=rows[0], left=1, right=self.columns_in_view)
 
     def _performance(self) -> Cells:
         """Returns the place kept for the chart of distributions, whose numbers come last."""
@@ -118,7 +171,7 @@ class ResultsSheet(Report):
         self.page.highlight(table.rows(names.index(comparison.leaders[0]), 1))
         charted = names[: max(map(names.index, methods_for(scenario))) + 1]
         plain = table.rows(0, len(charted))
-        left, right = self.chart_places(2, _CHART_ROWS)
+        left, right = self._two_charts(_CHART_ROWS)
         cells = plain.column(0), plain.column(1 + list(figures).index("rmse"))
         colours = [scheme_colour(name) for name in charted]
         bars(
@@ -154,7 +207,8 @@ class ResultsSheet(Report):
             "then with them (CBC). The search is a simulation, so it can miss a plan that is better by about "
             f"{plan_search.TOLERANCE_OF_RMSE_PCT:g} % of the RMSE plus {plan_search.TOLERANCE_OF_FLUX_PCT:g} % "
             "of the flux. Two rows whose RMSEs differ by less than three times the SE may be equally good. "
-            "Long closures also warm the chamber and magnify leaks, which is not simulated.",
+            "Long closures also warm the chamber and magnify leaks, which is not simulated: ProtocolScore gives "
+            "its lowest rating of a plan's closure time, height and vials.",
         )
         columns = [
             Column("Method"),
@@ -170,7 +224,7 @@ class ResultsSheet(Report):
         ]
         figures = ("rmse", "bias", "sd", "within", "trials", "se_rmse")
         plans = sorted(self.analysis.plans, key=lambda plan: (plan.method.endswith(CBC), plan.vials))
-        self.table(
+        table = self.table(
             columns,
             (
                 [
@@ -183,6 +237,14 @@ class ResultsSheet(Report):
                 for plan in plans
             ),
         )
+        # The words need several of these narrow columns.
+        rated = replace(table, left=table.right + 1, right=table.right + 5)
+        words = Column("ProtocolScore")
+        self.page.paragraph(table.top - 1, words.header, words.head, rated.left, rated.right, lines=1)
+        for number, plan in enumerate(plans):
+            self.page.put(table.top + number, rated.left, lowest_rating(plan), words.body)
+            if very_poor(plan):
+                self.page.highlight(rated.rows(number, 1), style.DOUBTFUL_ANSWER.fill)
 
     def _linearity(self) -> None:
         if not self.analysis.r2_classes:
@@ -204,7 +266,7 @@ class ResultsSheet(Report):
             for i, name in enumerate(references, 4)
         ]
         x = Axis("r² of the linear regression", high=1)
-        scatter(self.page, self.beside(table, _CHART_ROWS), "LR's bias by its r²", x, Axis("Bias, %"), traces)
+        scatter(self.page, self._chart_beside(table), "LR's bias by its r²", x, Axis("Bias, %"), traces)
 
     def _sweep(self, subject: str, label: str, sweep: Sweep) -> None:
         label, first = label.format(unit=self.unit), next(iter(sweep.values()))
@@ -216,13 +278,15 @@ class ResultsSheet(Report):
             ("within", f"Share within {tolerance}", Axis("Share of trials, %", low=0, high=100), "0.0"),
         )
         for place, (figure, title, y, digits) in zip(
-            self.chart_places(2, _CHART_ROWS + 2), measures, strict=True
+            self._two_charts(_CHART_ROWS + 2), measures, strict=True
         ):
             self.note(y.title if figure == "mse" else title)
             columns = [Column(label, digits_for(min(sweep), 2)), *(Column(name, digits) for name in first)]
             table = self.table(
                 columns, ([x, *(getattr(p, figure) for p in row.values())] for x, row in sweep.items())
             )
+            # A name such as HMR-CBC may break at its hyphen.
+            self.page.set_height(table.top - 1, 2 * _ROW_PT)
             traces = [_trace(name, table.column(0), table.column(i)) for i, name in enumerate(first, 1)]
             x = Axis(label, log=subject == "true flux")
             scatter(self.page, place, f"{title} against {subject}", x, y, traces)
@@ -248,7 +312,7 @@ class ResultsSheet(Report):
             _trace(name, table.column(0), table.column(i)) for i, name in enumerate(schemes, 1 + len(schemes))
         ]
         x, y = Axis("Difference in the true flux, %"), Axis("Mean replicates", low=0)
-        scatter(self.page, self.beside(table, _CHART_ROWS), "Replicates by sequential ANOVA", x, y, traces)
+        scatter(self.page, self._chart_beside(table), "Replicates by sequential ANOVA", x, y, traces)
 
     def _soil(self) -> None:
         self.section(
@@ -258,6 +322,7 @@ class ResultsSheet(Report):
         signed = "+0.00;-0.00;0.00"
         columns = [Column("Input"), Column("Error", "+0.000;-0.000;0")]
         columns += [Column(scheme + CBC, signed) for scheme in soil_sensitivity.SCHEMES]
+        self.page.set_height(self.row, 2 * _ROW_PT)
         self.table(columns, ([_SOIL_LABELS[e.name], e.error, *e.changes] for e in self.analysis.soil_effects))
 
     def _settings(self, settings: Iterable[Setting]) -> None:

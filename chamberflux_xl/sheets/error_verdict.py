@@ -1,6 +1,7 @@
-"""The answer of an error analysis, in a sentence or two."""
+"""Which method is best with the present plan, in a sentence or two."""
 
 from chamberflux_xl.core.error_analysis.analysis import Analysis
+from chamberflux_xl.core.error_analysis.scenario import Scenario
 from chamberflux_xl.core.variance import cv_doubt
 
 
@@ -13,12 +14,16 @@ def verdict(analysis: Analysis) -> str:
             " Without soil data, "
             f"{without[0].lower() + without[1:] if without.startswith('There') else without}"
         )
-    scenario = analysis.scenario
-    doubts = (
+    return f"{sentence} {doubts(analysis.scenario)}".strip()
+
+
+def doubts(scenario: Scenario) -> str:
+    """About inputs that may be mistyped; else empty."""
+    found = (
         cv_doubt("The measurement CV", scenario.ambient_cv_pct),
         cv_doubt("The soil CV", scenario.soil_cv_pct),
     )
-    return " ".join(filter(None, (sentence, *doubts)))
+    return " ".join(filter(None, found))
 
 
 def _about(analysis: Analysis, leaders: list[str]) -> str:

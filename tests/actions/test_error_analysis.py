@@ -93,10 +93,10 @@ def test_a_sheet_of_the_users_is_never_replaced(analyze):
         ({"water_content": 0.7}, ["Inputs!B18", "porosity"]),
         ({"gas": "CO2"}, ["Inputs!B21", "pH"]),
         ({"gas": "CO2", "soil_pH": 6, "ambient": 371}, ["Inputs!B9", "unit"]),
-        ({"trials": 2e6}, ["Inputs!F17", "1,000,000"]),
+        ({"trials": 2e6}, ["Inputs!F27", "1,000,000"]),
         ({"clay": "loam"}, ["Inputs!B20", "loam"]),
-        ({"error_model": "α and β"}, ["Inputs!B28", "empty"]),
-        ({"most_height_cm": 10}, ["Inputs!F22", "below the least"]),
+        ({"error_model": "α and β"}, ["Inputs!F9", "empty"]),
+        ({"most_height_cm": 10}, ["Inputs!F15", "below the least"]),
         ({"list_times": [0, None, 1]}, ["Lists!A6", "gap"]),
         ({"list_times": [0, 20, 40]}, ["Lists!A4", "minutes"]),
         ({"list_times": [0, 20 / 1440, 40 / 1440]}, ["Lists!A4", "h:mm"]),
@@ -105,7 +105,7 @@ def test_a_sheet_of_the_users_is_never_replaced(analyze):
             {"list_times": [0, 0.5, 1], "list_series": [371, 721, 1046]},
             ["Lists!B4", "135.0% of the true flux"],
         ),
-        ({"list_fluxes": [100] * 400}, ["Inputs!F30", "code"]),
+        ({"list_fluxes": [100] * 400}, ["Inputs!B32", "code"]),
         ({"cf_format_version": 99}, ["Upgrade"]),
     ],
 )
@@ -173,8 +173,9 @@ def test_the_form_button_reaches_the_action(excel):
     book = excel.open(build({"Results!A1": "earlier", "Notes!A1": "mine"}))
     excel.run("RunErrorAnalysis")
     assert excel.messages == []
-    assert sorted(sheet.name for sheet in book.sheets_) == ["Data", "Notes", "Results"]
-    assert "400 trials" in excel.app.evaluate('ActiveSheet.Range("A3").Value')
+    assert sorted(sheet.name for sheet in book.sheets_) == ["Answer", "Data", "Notes", "Results"]
+    assert excel.app.evaluate("ActiveSheet.Name") == "Answer"
+    assert "400 trials" in excel.app.evaluate('Worksheets("Results").Range("A3").Value')
     assert excel.app.evaluate("Application.DisplayAlerts And Application.ScreenUpdating")
 
 

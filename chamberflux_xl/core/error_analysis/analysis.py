@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats, between
+from chamberflux_xl.core.error_analysis.advice import Advice, advise
 from chamberflux_xl.core.error_analysis.linearity import R2Class, bias_by_r2
 from chamberflux_xl.core.error_analysis.performance import Performance, leaders
 from chamberflux_xl.core.error_analysis.plan_search import Plan, best_plans
@@ -56,6 +57,8 @@ class Analysis:
     soil_effects: list[SoilEffect]
     sweeps: dict[str, Sweep]
     plans: list[Plan]
+    advice: Advice
+    advice_without_soil: Advice
 
 
 def trials_code(scenario: Scenario) -> str:
@@ -101,6 +104,12 @@ def analyse(
     shown = [name for name in ("LR", "QR", "rQR", "HMR", "LR-CBC") if name in comparison.estimates]
     ends = np.array([np.quantile(comparison.estimates[name].flux, (0.005, 0.995)) for name in shown])
     edges = np.histogram_bin_edges(ends, _HISTOGRAM_BINS)
+    plans = best_plans(scenario, limits) if modelled else []
+    size = scenario.height_cm, scenario.period_h, len(scenario.times_h)
+    present = (
+        Plan(*size, method, comparison.performance[method])
+        for method in (comparison.leaders[0], comparison.leaders_without_soil[0])
+    )
     return Analysis(
         scenario,
         comparison,
@@ -113,7 +122,8 @@ def analyse(
         _replicates(lighter(scenario), sorted({*DIFFERENCES_PCT, difference_pct})),
         soil_effects(scenario),
         sweeps(scenario, limits) if modelled else {},
-        best_plans(scenario, limits) if modelled else [],
+        plans,
+        *advise(scenario, limits, plans, *present),
     )
 
 

@@ -133,7 +133,14 @@ SECTIONS = {
         Input("trials_code", "Code of those trials", optional=True, hint="Copy it from the sheet Trials."),
     ),
 }
-_SECTIONS_ON_THE_LEFT = 4
+FIELDS = {field.name: field for section in SECTIONS.values() for field in section}
+# What everyone must fill in comes first on each side, and shows without scrolling.
+_LEFT = ("Gas and flux", "Chamber and sampling", "Soil", "Systematic error", "Another method")
+_RIGHT = ("Random error", "Limits for sweeps and plans", "Analysis")
+_IF_BLOCKED = (
+    "If macros are blocked, this button will not work. "
+    'Choose "Error analysis" on the Chamberflux tab (Excel) or in the Chamberflux menu (LibreOffice).'
+)
 # Each list's column on the sheet Lists, and its header. Its defined name is that of the header's cell.
 _LISTS = {
     "list_times": (1, "Time, h"),
@@ -167,16 +174,19 @@ def error_analysis() -> Workbook:
     page.put(
         3,
         2,
-        "Needs the chamberflux-xl add-in. Writes the sheet Results, which does not follow later changes.",
+        "Needs the chamberflux-xl add-in. Writes the sheets Answer and Results, which do not follow later changes.",
         style.UNIT,
     )
+    page.put(4, 2, _IF_BLOCKED, style.UNIT)
     forms = Form(page, 6), Form(page, 6, 5)
-    for number, (heading, inputs) in enumerate(SECTIONS.items()):
-        forms[number >= _SECTIONS_ON_THE_LEFT].section(heading, *inputs)
+    for form, headings in zip(forms, (_LEFT, _RIGHT), strict=True):
+        for heading in headings:
+            form.section(heading, *SECTIONS[heading])
     page.finish()
 
-    # Holds the place of the first run's results.
-    Page(book, "Results", WRITTEN_BY, (20,))
+    # These hold the places of the first run's sheets.
+    for name in ("Answer", "Results"):
+        Page(book, name, WRITTEN_BY, (20,))
 
     page = Page(book, "Lists", "Optional lists", (14, 22, 4, 18, 18, 4, 32))
     page.put(2, 1, "Paste below the headers. A list may run past the yellow cells.", style.NOTE)

@@ -88,7 +88,8 @@ def test_the_form_button_writes_the_results_sheet_and_its_charts(calc):
     assert calc.chart_corners("Results") == [pytest.approx(corner, abs=100) for corner in corners]
     saved = calc.saved()
     book = values_of(saved)
-    assert book.sheetnames == ["Inputs", "Results", "Lists", "About"]
+    assert book.sheetnames == ["Inputs", "Answer", "Results", "Lists", "About"]
+    assert "(25 cm, 60 min, 4 vials" in book["Answer"]["A2"].value
     table = table_below(book["Results"], "Method")
     assert table["LR"]["Mean"] == pytest.approx(87.8, abs=0.2)
     charts = calc.charts("Results")
