@@ -7,8 +7,8 @@ from chamberflux_xl.core.error_analysis.analysis import PASTED, Analysis
 from chamberflux_xl.core.error_analysis.plan_rating import MINUTES_PER_HOUR, ratings, very_poor
 from chamberflux_xl.core.error_analysis.plan_search import PLAN_TRIALS, Plan
 from chamberflux_xl.core.error_analysis.trials import CBC
-from chamberflux_xl.sheets import flux_options
 from chamberflux_xl.sheets.error_verdict import doubts
+from chamberflux_xl.sheets.setting_words import SETTINGS
 from chamberflux_xl.sheets.templates.error_analysis import FIELDS
 
 # The address of each input of a plan, and of each list that is filled in and would overrule or refuse it.
@@ -51,7 +51,7 @@ def headline(analysis: Analysis) -> str:
 def how_to_apply(advice: Advice, addresses: Addresses) -> str:
     method = advice.advised.method
     needs = "; it needs soil data, such as bulk density and water content" * method.endswith(CBC)
-    measured = f'For measured data, type {method} beside --method on the sheet "{flux_options.SHEET}"{needs}.'
+    measured = f'For measured data, pick {method} as "{SETTINGS["method"].label}" on the sheet Setup{needs}.'
     if method == PASTED:
         measured = "Calculate measured data as you did the pasted fluxes."
     if advice.best is None:

@@ -77,7 +77,9 @@ def totals_chart(page: Page, place: Cells, totals: Totals, table: Cells) -> None
     means = shown_means(totals).values()
     intervals = ", with 95 % intervals" if any(mean.n > 1 for mean in means) else ""
     title = f"{totals.gas} totals{intervals}{_shown(totals)}"
-    y = Axis(f"Total, {typeset(totals.unit)}", *_scale((mean.value, mean.half_interval) for mean in means),
+    y = Axis(
+        f"Total, {typeset(totals.unit)}",
+        *_scale((mean.value, mean.half_interval) for mean in means),
     )
     colours = [colour for _, colour in _looks(totals).values()]
     bars(page, place, title, Axis("Treatment"), y, [table.column(at) for at in range(3)], colours)

@@ -47,7 +47,8 @@ def add_overview(book: Workbook, name: str, season: Season, origin: str) -> None
                 widths.append(_INTERVAL)
         columns.append(Column(f"{gas} flag" if gas else "Flag", look=_FLAGS))
         cells.append(
-            [_in_short(result.findings.flags(at)) if is_there else ""
+            [
+                _in_short(result.findings.flags(at)) if is_there else ""
                 for at, is_there in enumerate(result.present)
             ]
         )

@@ -281,7 +281,10 @@ class Page:
         self.book.long_tables[self.name] = table = LongTable(top, looks, styles, rows)
         for column, look in enumerate(looks):
             for number, row in enumerate(rows if look.wrap else (), top):
-                if row[column] and (height := self._height_for(row[column], column + 1, look)) > _USUAL_HEIGHT:
+                if (
+                    row[column]
+                    and (height := self._height_for(row[column], column + 1, look)) > _USUAL_HEIGHT
+                ):
                     table.heights[number] = max(height, table.heights.get(number, 0))
 
     def values(self) -> dict[Position, Any]:

@@ -172,7 +172,12 @@ def _kinds(season: Season, verdict: int) -> str:
         findings = result.findings
         for closure, flags in (findings.faults if verdict == WITHHELD else findings.warnings).items():
             own = {re.split(r" in row | \(", flag)[0] for flag in flags} - {EXCLUDED}
-            if own and LEFT_OUT not in own and result.present[closure] and findings.verdict(closure) == verdict:
+            if (
+                own
+                and LEFT_OUT not in own
+                and result.present[closure]
+                and findings.verdict(closure) == verdict
+            ):
                 count += 1
                 kinds.update(own)
     commonest = sorted(kinds.items(), key=lambda kind: (-kind[1], kind[0]))[:_MOST_KINDS]
