@@ -16,6 +16,8 @@ _EVERYTHING = 1023
 # Further down there are only long tables, whose rows need no height of their own.
 _ROWS_WITH_HEIGHTS = 5_000
 _RULE_STYLES = ("ConditionalStyle", "ExtConditionalStyle")
+# In hundredths of a millimetre.
+_SAME_SIZE = 5
 _PRINT_AREA = "_xlnm.Print_Area"
 _PAGE_SETTINGS = ("IsLandscape", "Width", "Height", "ScaleToPagesX", "ScaleToPagesY")
 _MARGINS = ("LeftMargin", "RightMargin", "TopMargin", "BottomMargin")
@@ -151,7 +153,8 @@ def _take_heights(original: Any, sheet: Any, count: int) -> None:
     rows, top = original.Rows, 0
     for height, alike in groupby(rows.getByIndex(row).Height for row in range(count)):
         bottom = top + len(list(alike)) - 1
-        sheet.getCellRangeByPosition(0, top, 0, bottom).Rows.Height = height
+        if any(abs(sheet.Rows.getByIndex(row).Height - height) > _SAME_SIZE for row in range(top, bottom + 1)):
+            sheet.getCellRangeByPosition(0, top, 0, bottom).Rows.Height = height
         top = bottom + 1
 
 
@@ -167,7 +170,10 @@ def _fold_rows(original: Any, sheet: Any) -> None:
 
 
 def _take_width(new: Any, sheet: Any, column: int) -> None:
-    sheet.Columns.getByIndex(column).Width = new.Columns.getByIndex(column).Width
+    """Setting a size makes Calc draw every chart again, even if it is the same."""
+    own, width = sheet.Columns.getByIndex(column), new.Columns.getByIndex(column).Width
+    if abs(own.Width - width) > _SAME_SIZE:
+        own.Width = width
 
 
 def _copy(cells: Any, sheet: Any) -> None:
