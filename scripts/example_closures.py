@@ -15,7 +15,7 @@ FORMULAS = {
     "LR": f"=CF_LR({SERIES},height)",
     "rQR": f"=CF_RQR({SERIES},height)",
     "HMR": f"=CF_HMR({SERIES},height)",
-    "Gold standard": f'=CF_GOLD({SERIES},height,371,2,"rQR",soil_term)',
+    "Corrected flux": f'=CF_GOLD({SERIES},height,371,2,"rQR",soil_term)',
     "Why": f'=CF_GOLD({SERIES},height,371,2,"rQR",soil_term,"reason")',
 }
 

@@ -25,16 +25,21 @@ def _check_target(path: Path, force: bool) -> None:
 
 def new(
     name: Annotated[
-        str, typer.Argument(metavar="NAME", help="A template, such as CEAT. A wrong name lists them.")
-    ],
+        str | None,
+        typer.Argument(
+            metavar="[NAME]", help="A template, such as CEAT. Leave it out to see what each is for."
+        ),
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The file to write.", readable=False)
     ] = None,
     force: Force = False,
 ) -> None:
     """Write a new workbook from a template."""
-    from chamberflux_xl.hosts.workbooks import template_named
+    from chamberflux_xl.hosts.workbooks import listing, template_named
 
+    if not name:
+        raise UserError(f"Name a template, as in: chamberflux new CEAT\n{listing()}")
     template = template_named(name)
     path = output or Path(template.file_name)
     if path.suffix.lower() != template.extension:

@@ -147,7 +147,7 @@ def _fitted(times: Floats, concs: Floats, scheme: str, at: Floats | None) -> lis
 @formula(
     "CF_GOLD",
     GROUP,
-    "The GRA gold-standard flux: screening, then LR or the primary scheme, then bias correction if E2 is given.",
+    "The GRA gold-standard flux: screening, then LR or the primary scheme. With E2 it gives the corrected flux.",
     *(TIMES, CONCS, HEIGHT, AMBIENT, CV_PCT, SCHEME.omissible("rQR"), E2.omissible()),
     _stat_argument((*_STATS, "reason")),
     Word("screen", "Which test sends a weak series to LR: VBF, MDF or both.", words=same(SCREENS)).omissible(

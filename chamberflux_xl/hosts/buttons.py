@@ -177,7 +177,7 @@ BUTTONS = {
         *(
             Button(
                 "new_" + re.sub(r"\W", "", name),
-                name,
+                template.label,
                 template.purpose,
                 "FileNew",
                 partial(_new, template),

@@ -37,6 +37,11 @@ class Template:
     def file_name(self) -> str:
         return self.name + self.extension
 
+    @property
+    def label(self) -> str:
+        """For a menu: the name alone tells a newcomer nothing."""
+        return f"{self.name}: {self.purpose[0].lower()}{self.purpose[1:].removesuffix('.')}"
+
     def build(self) -> bytes:
         result = recalculate(to_bytes(self.draw()))
         assert not result.not_calculated, result.not_calculated[0]
@@ -73,13 +78,17 @@ TEMPLATES = {
         Template(
             "ChamberModels", "Simulate a layered soil, and compare models and schemes.", chamber_models_book
         ),
-        Template("ProtocolScore", "Rate a chamber protocol.", protocol_score),
+        Template("ProtocolScore", "Rate a chamber protocol, and see what would improve it.", protocol_score),
     )
 }
+
+
+def listing() -> str:
+    return "\n".join(f"  {template.label}" for template in TEMPLATES.values())
 
 
 def template_named(name: str) -> Template:
     for template in TEMPLATES.values():
         if plain_word(name) in (plain_word(template.name), plain_word(template.file_name)):
             return template
-    raise UserError(f'There is no template "{name}". Choose one of {", ".join(TEMPLATES)}.')
+    raise UserError(f'There is no template "{name}". Choose one of these:\n{listing()}')

@@ -5,10 +5,15 @@ from dataclasses import dataclass
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from chamberflux_xl.sheets import style
+from chamberflux_xl.sheets.colouring import grey_when
 from chamberflux_xl.sheets.page import Cells, Live, Page
 
 # A native condition that shows a fault, and what to say then.
 Fault = tuple[str, str]
+# Limits that only keep text out.
+ANY_NUMBER = (-1e12, 1e12)
+# A longer list of choices does not fit beside its cell.
+_MOST_CHOICES_NAMED = 6
 
 
 def text(words: str) -> str:
@@ -42,6 +47,10 @@ class Input:
 
     @property
     def rule(self) -> str:
+        if self.limits == ANY_NUMBER:
+            return "a number"
+        if len(self.choices) > _MOST_CHOICES_NAMED:
+            return "a word from the cell's list"
         if self.limits:
             low, high = (f"{limit:,.10g}".replace("-", "−") for limit in self.limits)
             return f"{'a whole number' if self.whole else 'a number'} from {low} to {high}"
@@ -72,10 +81,13 @@ class Input:
 
 
 class Form:
-    """Rows of label, value, unit and message, in four columns from `left`."""
+    """Rows of label, value, unit and message, in four columns from `left`.
 
-    def __init__(self, page: Page, top: int, left: int = 1) -> None:
-        self.page, self.top, self.row, self.left = page, top, top, left
+    In an `example`, a value is grey until the user changes it.
+    """
+
+    def __init__(self, page: Page, top: int, left: int = 1, example: bool = False) -> None:
+        self.page, self.top, self.row, self.left, self.example = page, top, top, left, example
 
     def section(self, heading: str, *inputs: Input) -> None:
         page, left = self.page, self.left
@@ -87,6 +99,9 @@ class Form:
             page.put(row, left + 2, field.unit, style.UNIT)
             page.define(field.name, cell)
             field.validate(page, cell)
+            if self.example and field.value is not None:
+                value = text(field.value) if isinstance(field.value, str) else field.value
+                grey_when(page, cell, f"{cell.fixed}={value}")
             if field.rule:
                 message = first_message(list(field.faults))
                 # A fault between cells cannot be judged while another of them is wrong, and says so itself.

@@ -9,6 +9,7 @@ from chamberflux_xl.formulas import FORMULAS, Formula
 from chamberflux_xl.formulas.layout import as_grid
 from chamberflux_xl.formulas.reference import example_values
 from chamberflux_xl.sheets import style
+from chamberflux_xl.sheets.colouring import RED, fill_when
 from chamberflux_xl.sheets.page import Column, Live, Page, new_book
 
 _HEADER_ROW = 5
@@ -27,7 +28,9 @@ def help_book() -> Workbook:
     columns += [Column(header, "0.0000", _WRAPPED) for header in ("Should give", "Gives here", "Check")]
     rows = (_example_row(formula, row) for row, formula in enumerate(FORMULAS.values(), _HEADER_ROW + 1))
     checks = page.table(_HEADER_ROW, columns, rows).column(5)
-    working = f'COUNTIF({checks.plain},"OK")'
+    working = f'COUNTIF({checks.fixed},"OK")'
+    fill_when(page, page.cells(2, 1), f"{working}<{len(FORMULAS)}", RED)
+    fill_when(page, checks, f'{checks.rows(0, 1).plain}<>"OK"', RED)
     verdict = (
         f'IF({working}={len(FORMULAS)},"All {len(FORMULAS)} formulas work here.","Only "&{working}&'
         f'" of {len(FORMULAS)} formulas work here. Run chamberflux doctor. Excel for Mac has no live CF_ formulas.")'

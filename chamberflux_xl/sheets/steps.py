@@ -11,6 +11,7 @@ from typing import Any
 from openpyxl.utils import get_column_letter
 
 from chamberflux_xl.sheets import style
+from chamberflux_xl.sheets.colouring import colour_rows, red_without_number
 from chamberflux_xl.sheets.form import Fault, Input, first_message, text
 from chamberflux_xl.sheets.page import Cells, Column, Live, Page
 from chamberflux_xl.sheets.style import Style
@@ -18,6 +19,8 @@ from chamberflux_xl.sheets.style import Style
 NOT_LOADED = "add-in not loaded"
 # Only longer tables share their formulas: LibreOffice ignores the stored values of shared ones.
 _LONG = 250
+# Any one message fits its column. Several together take more lines.
+MESSAGE = replace(style.WARNING, wrap=True, vertical="top")
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,8 @@ def write_steps(
         page.put(row, left + 1, step.written(gate, lambda name: prefix + name), look)
         page.put(row, left + 2, step.unit, style.UNIT)
         page.define(prefix + step.name, page.cells(row, left + 1))
+        if step.look == style.RESULT:
+            red_without_number(page, page.cells(row, left + 1))
     return top + len(steps) + 2
 
 
@@ -82,7 +87,7 @@ ROW_IS_SOUND = '{check}="OK"'
 def row_message(if_sound: str, width: float) -> Step:
     """Shows the complaint of `row_check`, or else the words of the formula `if_sound`."""
     formula = f"IF({ROW_IS_SOUND},{if_sound},{{check}})"
-    return Step("message", "Message", formula, "", look=style.WARNING, needs="TRUE", width=width)
+    return Step("message", "Message", formula, "", look=MESSAGE, needs="TRUE", width=width)
 
 
 class Ledger:
@@ -100,37 +105,52 @@ class Ledger:
         cases: Sequence[Mapping[str, Any]],
         rows: int = 0,
         prefix: str | None = None,
+        example: bool = False,
     ) -> dict[str, Cells]:
-        """A case has values by name. A `Live` or a value in a step's column replaces the step."""
+        """A case has values by name. A `Live` or a value in a step's column replaces the step.
+
+        An `example` invites no typing, `recalc` prints none of its messages, and the defined names that it
+        reads have the `prefix` too.
+        """
+        outer = (prefix or "") * example
         cases = [*cases, *[{}] * (rows - len(cases))]
         values = (
-            [self._value(field, case, row) for field in self.fields]
+            [self._value(field, case, row, outer) for field in self.fields]
             for row, case in enumerate(cases, top + 1)
         )
-        table = page.table(top, [_column(field) for field in self.fields], values)
+        table = page.table(top, [_column(field, example) for field in self.fields], values)
         columns = {field.name: table.column(offset) for offset, field in enumerate(self.fields)}
         for field in self.fields:
             if isinstance(field, Input):
-                field.validate(page, columns[field.name])
+                if not example:
+                    field.validate(page, columns[field.name])
             elif len(cases) > _LONG and not any(field.name in case for case in cases):
                 page.fill_down(columns[field.name])
-            if isinstance(field, Step) and field.look == style.WARNING:
-                page.mark_messages(columns[field.name])
+            if isinstance(field, Step) and field.look == MESSAGE:
+                self._colour(page, columns, columns[field.name])
+                if not example:
+                    page.mark_messages(columns[field.name])
             if prefix is not None:
                 page.define(prefix + field.name, columns[field.name])
         return columns
 
-    def _value(self, field: Input | Step, case: Mapping[str, Any], row: int) -> Any:
+    def _colour(self, page: Page, columns: dict[str, Cells], messages: Cells) -> None:
+        results = [columns[f.name] for f in self.fields if isinstance(f, Step) and f.look == style.RESULT]
+        if results:
+            colour_rows(page, replace(results[0], right=results[-1].right), messages)
+
+    def _value(self, field: Input | Step, case: Mapping[str, Any], row: int, outer: str) -> Any:
         if field.name in case or isinstance(field, Input):
             return case.get(field.name)
         # What is no column is a defined name.
         return field.written(
-            self.gate, lambda name: f"{self._letters[name]}{row}" if name in self._letters else name
+            self.gate, lambda name: f"{self._letters[name]}{row}" if name in self._letters else outer + name
         )
 
 
-def _column(field: Input | Step) -> Column:
+def _column(field: Input | Step, example: bool) -> Column:
     header = f"{field.label},\n{field.unit}" if field.unit else field.label
     if isinstance(field, Step):
         return Column(header, field.digits, field.look)
-    return Column(header, "General" if field.limits else "", replace(style.INPUT, align=""))
+    look = replace(style.BODY, boxed=True) if example else replace(style.INPUT, align="")
+    return Column(header, "General" if field.limits else "", look)

@@ -9,10 +9,10 @@ from chamberflux_xl.core.bias import E2_RANGE
 from chamberflux_xl.core.schemes.linear import slope_weights
 from chamberflux_xl.core.schemes.quadratic import coefficient_weights
 from chamberflux_xl.sheets import style
-from chamberflux_xl.sheets.form import Input, text
+from chamberflux_xl.sheets.form import ANY_NUMBER, Input, text
 from chamberflux_xl.sheets.page import Page, new_book
 from chamberflux_xl.sheets.steps import Ledger, Step, by_add_in, row_check, row_message
-from chamberflux_xl.sheets.templates import equations
+from chamberflux_xl.sheets.templates import equations, examples
 from chamberflux_xl.sheets.templates import shared_inputs as shared
 from chamberflux_xl.sheets.templates.about import LIVINGSTON_ASSUMPTIONS, VENTEREA_2012, add_about
 from chamberflux_xl.sheets.templates.cbc_graphs import add_graphs
@@ -20,24 +20,25 @@ from chamberflux_xl.sheets.templates.cbc_graphs import add_graphs
 ROWS = 500
 
 _INPUTS = (
-    replace(shared.GAS, width=7),
+    replace(shared.GAS, width=6),
     Input(
         "scheme",
         "Scheme",
         choices=tuple(equations.SCHEME_CURVES),
         hint="Where rQR or HMR fell back to a line, choose LR.",
+        width=8,
     ),
-    Input("flux", "Flux", unit="any unit", limits=(-1e12, 1e12)),
-    replace(shared.HEIGHT, label="H", width=6),
-    replace(shared.PERIOD, label="DP", width=6),
-    shared.BULK_DENSITY,
-    shared.ANY_WATER,
-    replace(shared.WATER_BASIS, width=12.5),
-    replace(shared.SOIL_TEMP, label="Soil temp.", width=7),
-    shared.CLAY,
+    Input("flux", "Flux", unit="any unit", limits=ANY_NUMBER, width=8),
+    replace(shared.HEIGHT, label="H", width=5),
+    replace(shared.PERIOD, label="DP", width=5.5),
+    replace(shared.BULK_DENSITY, width=7),
+    replace(shared.ANY_WATER, width=8),
+    replace(shared.WATER_BASIS, label="Water basis", unit="volumetric if empty", optional=True, width=12.5),
+    replace(shared.SOIL_TEMP, label="Soil temp.", width=6),
+    replace(shared.CLAY, width=8),
     replace(shared.PH, label="pH", width=7),
-    replace(shared.PARTICLE_DENSITY, unit="optional"),
-    replace(shared.CAMPBELL_B, width=11),
+    replace(shared.PARTICLE_DENSITY, unit="optional", width=8),
+    replace(shared.CAMPBELL_B, width=10),
 )
 _HAS_E2 = "ISNUMBER({term_E2})"
 _PLAUSIBLE = f"IF({_HAS_E2},AND({{term_E2}}>={E2_RANGE[0]:g},{{term_E2}}<={E2_RANGE[1]:g}),FALSE)"
@@ -69,7 +70,7 @@ def _ledger() -> Ledger:
     by_formula = f"CF_CBC({{flux}},CF_E2({{height_cm}},{{period_h}},{equations.CF_E1}),{{scheme}})"
     return Ledger(
         (
-            Input("label", "Label", width=16),
+            Input("label", "Label", width=15),
             *_INPUTS,
             Step(
                 "corrected_flux",
@@ -78,9 +79,9 @@ def _ledger() -> Ledger:
                 "0.00",
                 look=style.RESULT,
                 needs="ISNUMBER({TFU})",
-                width=11,
+                width=10,
             ),
-            row_message(f"TRIM({flags})", 54),
+            row_message(f"TRIM({flags})", 52),
             Step(
                 "by_add_in", "The same by CF_CBC", by_add_in(by_formula), "0.00", needs=_PLAUSIBLE, width=17
             ),
@@ -136,23 +137,33 @@ def _ledger() -> Ledger:
     )
 
 
+def _example(book: Workbook, ledger: Ledger) -> None:
+    page = Page(book, "Example", "Example: Table 19.2 of Venterea & Parkin 2012", ledger.widths)
+    page.put(2, 1, "The true flux is 100 in each row. Your own rows go on the sheet CBC.", style.NOTE)
+    common = {"gas": "N2O", "scheme": "Quad", "water_basis": "volumetric", "temp_C": 20, "clay": 0.22}
+    names = ("label", "flux", "height_cm", "period_h", "bulk_density", "water_content")
+    rows = (
+        ("Profile 1", 63.0, 5, 1, 1.0, 0.15),
+        ("Profile 2", 81.0, 5, 1, 1.4, 0.21),
+        ("Profile 3", 83.4, 10, 0.85, 1.19, 0.14),
+        ("Profile 3", 77.9, 10, 1.7, 1.19, 0.14),
+    )
+    cases = [common | dict(zip(names, row, strict=True)) for row in rows]
+    columns = ledger.write(page, 3, cases, prefix=examples.PREFIX, example=True)
+    page.finish(frozen="B4", last_column=columns["message"].right)
+
+
 def cbc() -> Workbook:
     book, ledger = new_book(), _ledger()
     page = Page(book, "CBC", "CBC: chamber bias correction", ledger.widths)
-    words = f"A row a measurement; the working is to the right. For more than {ROWS} rows, fill the last one down. "
-    page.put(2, 1, words + "Examples: Table 19.2 of Venterea & Parkin 2012.", style.NOTE)
-    common = {"gas": "N2O", "scheme": "Quad", "water_basis": "volumetric", "temp_C": 20, "clay": 0.22}
-    names = ("label", "flux", "height_cm", "period_h", "bulk_density", "water_content")
-    examples = (
-        ("Profile 1", 63.0, 5, 1, 1.0, 0.15),
-        ("Profile 2", 81.0, 5, 1, 1.4, 0.21),
-        ("Profile 3, 0.85 h", 83.4, 10, 0.85, 1.19, 0.14),
-        ("Profile 3, 1.7 h", 77.9, 10, 1.7, 1.19, 0.14),
+    words = (
+        "A row a measurement, as on the sheet Example. The working is to the right. "
+        f"For more than {ROWS} rows, fill the last one down."
     )
-    columns = ledger.write(
-        page, 3, [common | dict(zip(names, row, strict=True)) for row in examples], ROWS, ""
-    )
-    page.finish(frozen="B4", last_column=columns["by_add_in"].right)
+    page.put(2, 1, words, style.NOTE)
+    columns = ledger.write(page, 3, [], ROWS, "")
+    page.finish(frozen="B4", last_column=columns["message"].right)
+    _example(book, ledger)
     add_graphs(book)
     equations.add_constants(book)
     add_about(

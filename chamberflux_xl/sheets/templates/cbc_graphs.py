@@ -14,6 +14,7 @@ from chamberflux_xl.sheets.page import Live, Page
 from chamberflux_xl.sheets.steps import Ledger, Step
 from chamberflux_xl.sheets.templates import equations
 from chamberflux_xl.sheets.templates import shared_inputs as shared
+from chamberflux_xl.sheets.templates.examples import GREY_INPUTS
 
 _DENSITIES = (0.8, 1.0, 1.2, 1.4)
 _SATURATIONS = np.linspace(0, 1, 21).round(2).tolist()
@@ -32,15 +33,15 @@ def _for_graph(step: Step) -> Step:
 
 
 def add_graphs(book: Workbook) -> None:
-    page = Page(book, "Graphs", "The graphical option", (18, 9, 9, 26, *[9] * 12))
+    page = Page(book, "Graphs", "The graphical option", (18, 9, 9, 30, *[9] * 12))
     page.put(
         2,
         1,
         "Read E1 for your soil. Then E2 = ln(H² / (E1 × DP)), with H in cm and DP "
-        "in h. Read TFU, and divide the flux by 1 − TFU/100.",
+        "in h. Read TFU, and divide the flux by 1 − TFU/100. " + GREY_INPUTS,
         style.NOTE,
     )
-    form = Form(page, 4)
+    form = Form(page, 3, example=True)
     ph = replace(
         shared.PH, faults=(('AND(graph_gas="CO2",ISBLANK(graph_soil_pH))', "CO2 needs the soil's pH"),)
     )
@@ -100,11 +101,11 @@ def add_graphs(book: Workbook) -> None:
         )
         traces.append(Trace(name.rows(0, 1), x, y, shade))
     axes = Axis("Water content, cm³ cm⁻³", "0.0", 0, grid=True), Axis("E1, cm² h⁻¹", "0", 0)
-    scatter(page, page.cells(4, 5, 24, 6), "E1 by bulk density", *axes, traces)
+    scatter(page, page.cells(3, 5, 20, 6), "E1 by bulk density", *axes, traces)
     traces = [Trace(scheme, tfu["e2"], tfu[scheme], style.scheme_colour(scheme)) for scheme in _SCHEMES]
     scatter(
         page,
-        page.cells(4, 11, 24, 6),
+        page.cells(3, 11, 20, 6),
         "TFU by scheme (eq. A9)",
         Axis("E2", "0", *CURVE_RANGE, grid=True),
         Axis("TFU, %", "0", 0),

@@ -7,6 +7,7 @@ from openpyxl import Workbook
 from chamberflux_xl.core.diffusion import AMBIENT_N2O_UG_N_M3
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.charts import Axis, Trace, scatter
+from chamberflux_xl.sheets.colouring import red_without_number
 from chamberflux_xl.sheets.form import Form, Input
 from chamberflux_xl.sheets.page import Cells, Column, Live, Page, new_book
 from chamberflux_xl.sheets.steps import Ledger, Step, by_add_in, filled, write_steps
@@ -19,6 +20,7 @@ from chamberflux_xl.sheets.templates.about import (
     add_about,
 )
 from chamberflux_xl.sheets.templates.ceat_curves import MOST_SAMPLES, SCHEMES, add_curves
+from chamberflux_xl.sheets.templates.examples import GREY_INPUTS
 
 _OK = "inputs_ok"
 _USED = f"IF({_OK},{{number}}<=samples,FALSE)"
@@ -43,9 +45,10 @@ _SECTIONS = {
         replace(
             shared.ANY_WATER,
             value=0.15,
+            unit=shared.WATER_UNIT,
             faults=tuple((filled(test, str), words) for test, words in shared.SOIL_FAULTS),
         ),
-        replace(shared.WATER_BASIS, value="gravimetric"),
+        shared.WATER_BASIS,
         *(shared.SOIL_TEMP, shared.CLAY, shared.PH, shared.PARTICLE_DENSITY, shared.CAMPBELL_B),
     ),
 }
@@ -130,16 +133,15 @@ def ceat() -> Workbook:
         book,
         "CEAT",
         "CEAT: how much does the chamber underestimate the flux?",
-        (24, 12, 13, 32, 12, 17, 10, 18, 2, 7, 12),
+        (24, 12, 13, 36, 14, 19, 12, 20, 2, 8, 12),
     )
-    page.put(
-        2, 1, "Example: profile 1 of Venterea & Parkin 2012, fig. 19.3, whose Quad flux is 63.0.", style.NOTE
-    )
-    form = Form(page, 4)
+    source = "The example is profile 1 of Venterea & Parkin 2012, fig. 19.3, whose Quad flux is 63.0."
+    page.put(2, 1, f"{GREY_INPUTS} {source}", style.NOTE)
+    form = Form(page, 3, example=True)
     for heading, inputs in _SECTIONS.items():
         form.section(heading, *inputs)
     _results(page)
-    curves = Page(book, "Curves", "TFU against chamber height", (19, *[9] * 14))
+    curves = Page(book, "Curves", "TFU against chamber height", (17, 9, 9, 9, *[11] * 12))
     series = _working(book, form)
     traces = [
         Trace("In the chamber", series["plot_t"], series["plot_conc"], style.PALETTE[0], marker="circle"),
@@ -154,9 +156,9 @@ def ceat() -> Workbook:
     shown = (
         [Live(f"INDEX(series_{name},{n + 1})") for name in ("time_h", "conc")] for n in range(MOST_SAMPLES)
     )
-    page.table(11, [Column("t, h", "0.000"), Column("C, µg m⁻³", "0.0")], shown, 10)
+    page.table(9, [Column("t, h", "0.000"), Column("C, µg m⁻³", "0.0")], shown, 10)
     x, y = Axis("Time since closure, h"), Axis("Concentration, µg m⁻³")
-    scatter(page, page.cells(11, 5, 16, 4), "Theoretical chamber series", x, y, traces)
+    scatter(page, page.cells(9, 5, 14, 4), "Theoretical chamber series", x, y, traces)
     page.finish()
     add_curves(curves)
     equations.add_constants(book)
@@ -179,7 +181,7 @@ def ceat() -> Workbook:
 
 
 def _results(page: Page) -> None:
-    page.put(4, 5, "Results", style.HEADING)
+    page.put(3, 5, "Results", style.HEADING)
     columns = [
         Column("Scheme"),
         Column("Flux, µg m⁻² h⁻¹", "0.0", style.RESULT),
@@ -195,14 +197,16 @@ def _results(page: Page) -> None:
             by_add_in(f'CF_TFU({e2},"{scheme}",{times})'),
         )
         rows.append([scheme, *(Live(f'IF({_OK},{formula},"")') for formula in formulas)])
-    table = page.table(5, [*columns, Column("TFU by CF_TFU, %", "0.00")], rows, 5)
+    table = page.table(4, [*columns, Column("TFU by CF_TFU, %", "0.00")], rows, 5)
     for offset, scheme in enumerate(SCHEMES):
         for column, name in enumerate(("flux", "TFU", "TFU_by_add_in"), 1):
             page.define(f"{name}_{scheme}", table.column(column).rows(offset, 1))
-    page.put(9, 5, "r² of LR", style.BODY.aligned("left", 1))
+    page.put(8, 5, "r² of LR", style.BODY.aligned("left", 1))
     r2 = f"{_SLOPES['LR']}^2*SUMSQ(series_centred)/DEVSQ(series_rise)"
-    page.put(9, 6, Live(f'IF({_OK},{r2},"")'), style.RESULT.showing("0.0000"))
-    page.define("r_squared_LR", page.cells(9, 6))
+    page.put(8, 6, Live(f'IF({_OK},{r2},"")'), style.RESULT.showing("0.0000"))
+    page.define("r_squared_LR", page.cells(8, 6))
+    red_without_number(page, page.cells(table.top, 6, len(SCHEMES), 2))
+    red_without_number(page, page.cells(8, 6))
 
 
 def _working(book: Workbook, form: Form) -> dict[str, Cells]:

@@ -18,7 +18,7 @@ _HEIGHTS_CM = (2, 3, 5, 7.5, 10, 15, 20, 30, 40)
 _SCHEME = Input("curve_scheme", "Scheme of B to D", "LR", choices=SCHEMES)
 _VARIED = {
     "period_h": ("B. By deployment period", replace(shared.PERIOD, label="DP"), (0.5, 1, 2)),
-    "water_content": ("C. By water content", replace(shared.ANY_WATER, unit="as on CEAT"), (0.1, 0.2, 0.3)),
+    "water_content": ("C. By water content", shared.ANY_WATER, (0.1, 0.2, 0.3)),
     "bulk_density": ("D. By bulk density", shared.BULK_DENSITY, (1.0, 1.2, 1.4)),
 }
 _RISES = f"{{rise_2}}:{{rise_{MOST_SAMPLES}}}"
@@ -83,9 +83,9 @@ def add_curves(page: Page) -> None:
         2, 1, "All else is as on the sheet CEAT. The curve of an impossible soil is not drawn.", style.NOTE
     )
     variants: list[dict[str, Any]] = [{"curve": "As on CEAT"}]
-    for row, (name, (_, field, values)) in enumerate(_VARIED.items(), 4):
+    for row, (name, (_, field, values)) in enumerate(_VARIED.items(), 3):
         page.put(row, 1, field.label)
-        page.put(row, 5, field.unit, style.UNIT)
+        page.put(row, 5, shared.WATER_UNIT if name == "water_content" else field.unit, style.UNIT)
         field.validate(page, page.cells(row, 2, 1, 3))
         page.define(f"curve_{name}", page.cells(row, 2, 1, 3))
         cells = [page.cells(row, column) for column in (2, 3, 4)]
@@ -95,11 +95,11 @@ def add_curves(page: Page) -> None:
             variants.append({"curve": label, name: Live(str(cell)), "bad": Live(field.fails(str(cell)))})
         wrong = ",".join(field.fails(cell.plain) for cell in cells)
         page.put(row, 7, Live(f'IF(OR({wrong}),"Enter {field.rule}","")'), style.WARNING)
-    page.put(7, 1, _SCHEME.label)
-    page.put(7, 2, _SCHEME.value, style.INPUT)
-    page.put(7, 7, Live(f'IF({_SCHEME.fails("B7")},"Enter {_SCHEME.rule}","")'), style.WARNING)
-    _SCHEME.validate(page, page.cells(7, 2))
-    page.define(_SCHEME.name, page.cells(7, 2))
+    page.put(6, 1, _SCHEME.label)
+    page.put(6, 2, _SCHEME.value, style.INPUT)
+    page.put(6, 7, Live(f'IF({_SCHEME.fails("B6")},"Enter {_SCHEME.rule}","")'), style.WARNING)
+    _SCHEME.validate(page, page.cells(6, 2))
+    page.define(_SCHEME.name, page.cells(6, 2))
 
     data = Page(page.book, "Curve points", "Points of the curves", _POINTS.widths)
     data.put(2, 1, "Rises are for a true flux of 1, in units of H and DP.", style.NOTE)
@@ -126,7 +126,7 @@ def add_curves(page: Page) -> None:
             for n, shade in zip(numbers, style.SHADES[1:], strict=False)
         ]
     for number, (title, traces) in enumerate(panels.items()):
-        place = page.cells(9 + 17 * (number // 2), *((1, 17, 7), (8, 17, 8))[number % 2])
+        place = page.cells(7, 1 + 4 * number, 16, 4)
         scatter(
             page,
             place,
@@ -135,6 +135,4 @@ def add_curves(page: Page) -> None:
             Axis("TFU, %", "0", 0),
             traces,
         )
-    # A page break would cut through the lower charts.
-    page.sheet.page_setup.fitToHeight = 1
     page.finish()

@@ -14,8 +14,9 @@ from chamberflux_xl.sheets.page import Page, new_book
 from chamberflux_xl.sheets.steps import Ledger, Step
 from chamberflux_xl.sheets.templates import shared_inputs as shared
 from chamberflux_xl.sheets.templates.about import KROON, VENTEREA_2009, VENTEREA_2012, add_about
-from chamberflux_xl.sheets.templates.layered_soil import add_layered_soil
-from chamberflux_xl.sheets.templates.scheme_comparison import add_comparison
+from chamberflux_xl.sheets.templates.examples import GREY_INPUTS
+from chamberflux_xl.sheets.templates.layered_soil import add_example_layers, add_layered_soil
+from chamberflux_xl.sheets.templates.scheme_comparison import add_comparison, add_example_series
 
 _CM2_H_PER_1E6_M2_S = 36
 # Air porosity, diffusivity in 10⁻⁶ m² s⁻¹, and the printed recoveries in % at each height.
@@ -77,6 +78,9 @@ def chamber_models_book() -> Workbook:
     _rival_models(book)
     add_comparison(book)
     _conen_smith(book)
+    page = Page(book, "Examples", "Examples: used only while your own table is empty", [16] * 5)
+    add_example_series(page, add_example_layers(page, 2))
+    page.finish()
     add_about(
         book,
         "ChamberModels",
@@ -99,16 +103,17 @@ def chamber_models_book() -> Workbook:
 
 
 def _rival_models(book: Workbook) -> None:
-    page = Page(book, "Models", "Rival models of the same chamber", (24, 12, 12, 30, *[12] * 7))
+    page = Page(book, "Models", "Rival models of the same chamber", (24, 12, 12, 36, *[12] * 7))
     page.put(
         2,
         1,
-        "Example: the soil and flux of Conen & Smith's fig. 2. The transfer coefficient and p₃ are made "
-        "up. On a deep soil, Conen & Smith's curve lies on Livingston's.",
+        f"{GREY_INPUTS} The soil and flux are those of Conen & Smith's fig. 2; the transfer coefficient and p₃ "
+        "are made up.",
         style.NOTE,
     )
-    form = Form(page, 4)
+    form = Form(page, 3, example=True)
     form.section("Inputs", *_INPUTS)
+    page.put(form.row, 1, "On a deep soil, Conen & Smith's curve lies on Livingston's.", style.NOTE)
     charted = (("time", ("Time, h", "{share}*model_period_h")), *_CURVES.items())
     steps = (
         Step(name, label, f"IF({form.has_no_message},{formula},NA())", "0.00")
@@ -124,7 +129,7 @@ def _rival_models(book: Workbook) -> None:
     ]
     axes = Axis("Time since closure, h", low=0), Axis("Concentration, µg m⁻³", "0")
     scatter(
-        page, page.cells(4, 5, 19, 7), "The models (Gao & Yates is De Mello & Hines from 0)", *axes, traces
+        page, page.cells(3, 5, 20, 7), "The models (Gao & Yates is De Mello & Hines from 0)", *axes, traces
     )
     page.finish()
 

@@ -7,7 +7,7 @@ from typing import Any
 from openpyxl import Workbook
 
 from chamberflux_xl.sheets import style
-from chamberflux_xl.sheets.form import Form, Input
+from chamberflux_xl.sheets.form import ANY_NUMBER, Form, Input
 from chamberflux_xl.sheets.page import Live, Page, new_book
 from chamberflux_xl.sheets.steps import (
     Ledger,
@@ -19,14 +19,15 @@ from chamberflux_xl.sheets.steps import (
     write_steps,
 )
 from chamberflux_xl.sheets.templates.about import add_about
+from chamberflux_xl.sheets.templates.examples import GREY_INPUTS
 
 ROWS = 300
 
-_FLUX, _LENGTH = (-1e12, 1e12), (0.001, 10)
-_ON_BAND = Input("flux_on_band", "Flux of the chamber on a band", 120, "any unit", _FLUX, width=12)
-_CONTROL = Input("flux_control", "Flux of the control chamber", 40, "same unit", _FLUX, width=12)
-_WIDTH = Input("band_width", "Band width", 0.044, "m", _LENGTH)
-_SPACING = Input("band_spacing", "Band spacing", 0.762, "m", _LENGTH, hint="From centre to centre.")
+_LENGTH = (0.001, 10)
+_ON_BAND = Input("flux_on_band", "Flux of the chamber on a band", 120, "any unit", ANY_NUMBER, width=10)
+_CONTROL = Input("flux_control", "Flux of the control chamber", 40, "same unit", ANY_NUMBER, width=10)
+_WIDTH = Input("band_width", "Band width", 0.044, "m", _LENGTH, width=7)
+_SPACING = Input("band_spacing", "Band spacing", 0.762, "m", _LENGTH, hint="From centre to centre.", width=8)
 _CHAMBER = Input(
     "chamber_width",
     "Chamber width or diameter",
@@ -34,8 +35,10 @@ _CHAMBER = Input(
     "m",
     _LENGTH,
     hint="Inside, across the band.",
-    width=12,
+    width=10,
 )
+# Every sheet asks for these in the order of CF_BANDFLUX, and then for the chamber.
+_FIELD = (_ON_BAND, _CONTROL, _WIDTH, _SPACING)
 _FAULTS = (
     ("{band_width}>{chamber_width}", "The band is wider than the chamber"),
     ("{chamber_width}>{band_spacing}", "The chamber is wider than the spacing"),
@@ -43,7 +46,7 @@ _FAULTS = (
 
 _SHAPES: dict[str, tuple[tuple[Input, ...], tuple[Step, ...]]] = {
     "circle": (
-        (_ON_BAND, _CONTROL, _WIDTH, _SPACING, replace(_CHAMBER, label="Inside diameter")),
+        (*_FIELD, replace(_CHAMBER, label="Inside diameter")),
         (
             Step("radius", "Radius R", "{chamber_width}/2", unit="m"),
             Step("angle", "Eq. 5: angle of a sector θ", "DEGREES(ASIN({band_width}/2/{radius}))", unit="°"),
@@ -70,7 +73,8 @@ _SHAPES: dict[str, tuple[tuple[Input, ...], tuple[Step, ...]]] = {
     ),
     "rectangle": (
         (
-            *(replace(_ON_BAND, value=66.73), _CONTROL, _WIDTH, _SPACING),
+            replace(_ON_BAND, value=66.73),
+            *_FIELD[1:],
             replace(_CHAMBER, label="Inside width, across the band", value=0.6),
             Input("chamber_length", "Inside length, along the band", 0.4, "m", _LENGTH),
         ),
@@ -95,7 +99,7 @@ _BAND = Step(
     "({flux_on_band}*{chamber_area}-{flux_control}*{other_area})/{band_area}",
     "0.00",
     look=style.RESULT,
-    width=12,
+    width=11,
 )
 _PLOT = Step(
     "plot_flux",
@@ -103,7 +107,7 @@ _PLOT = Step(
     "({band_flux}*{band_width}+{flux_control}*({band_spacing}-{band_width}))/{band_spacing}",
     "0.00",
     look=style.RESULT,
-    width=12,
+    width=11,
 )
 _ERROR = Step(
     "error_pct",
@@ -112,7 +116,7 @@ _ERROR = Step(
     "0.0",
     "%",
     style.RESULT,
-    width=12,
+    width=11,
 )
 
 
@@ -121,20 +125,13 @@ def _by_formula(shape: str) -> Step:
     return Step("by_add_in", "Whole-plot flux by CF_BANDFLUX", by_add_in(call), "0.00", width=17)
 
 
-_ROW_INPUTS = (
-    Input("shape", "Shape", choices=tuple(_SHAPES), width=11),
-    _CHAMBER,
-    _WIDTH,
-    _SPACING,
-    _CONTROL,
-    _ON_BAND,
-)
+_ROW_INPUTS = (*_FIELD, _CHAMBER, Input("shape", "Shape", choices=tuple(_SHAPES), width=11))
 _RATIO = "({band_width}/{chamber_width})"
 _ROW_STEPS = (
     _PLOT,
     replace(_BAND, formula="({flux_on_band}-{flux_control}*(1-{band_share}))/{band_share}"),
     _ERROR,
-    row_message('""', 44),
+    row_message('""', 53),
     _by_formula("{shape}"),
     Step(
         "band_share",
@@ -150,14 +147,13 @@ def gf_band() -> Workbook:
     book = new_book()
     for shape in _SHAPES:
         _one_chamber(book, shape)
-    ledger = Ledger((Input("label", "Plot", width=16), *_ROW_INPUTS, *_ROW_STEPS))
+    ledger = Ledger((Input("label", "Plot", width=15), *_ROW_INPUTS, *_ROW_STEPS))
     page = Page(book, "Plots", "Many plots", ledger.widths)
-    page.put(2, 1, f"A row a plot and date. For more than {ROWS} rows, fill the last one down.", style.NOTE)
-    examples: list[dict[str, Any]] = [
-        {"label": "Example", "shape": shape, **{field.name: field.value for field in inputs}}
-        for shape, (inputs, _) in _SHAPES.items()
-    ]
-    columns = ledger.write(page, 3, examples, ROWS, "plots_")
+    words = (
+        f"A row a plot and date, as on the sheet Table 1. For more than {ROWS} rows, fill the last one down."
+    )
+    page.put(2, 1, words, style.NOTE)
+    columns = ledger.write(page, 3, [], ROWS, "plots_")
     page.finish(frozen="B4", last_column=columns["by_add_in"].right)
     _table_1(book)
     add_about(
@@ -187,12 +183,12 @@ def _one_chamber(book: Workbook, shape: str) -> None:
     page.put(
         2,
         1,
-        "Example: the appendix of Way et al. 2011, with fluxes in µmol m⁻² "
-        "min⁻¹. Results are in the unit of the fluxes.",
+        f"{GREY_INPUTS} The example is the appendix of Way et al. 2011, in µmol m⁻² min⁻¹. "
+        "Results are in the unit of the fluxes.",
         style.NOTE,
     )
     faults = tuple((filled(test, lambda name: prefix + name), words) for test, words in _FAULTS)
-    form = Form(page, 4)
+    form = Form(page, 4, example=True)
     form.section(
         "Inputs",
         *(replace(f, name=prefix + f.name, faults=faults * (f.name == "chamber_width")) for f in inputs),
@@ -210,7 +206,8 @@ def _table_1(book: Workbook) -> None:
     page.put(
         2,
         1,
-        "The rectangular chambers stand on the same bands as the circular one, so their fluxes follow from its rows.",
+        "The rectangular chambers stand on the same bands as the circular one, so their fluxes follow from its rows. "
+        "Your own rows go on the sheet Plots.",
         style.NOTE,
     )
     conditions = list(product((0.762, 1.016), ((40, 120), (280, 300))))
@@ -227,10 +224,9 @@ def _table_1(book: Workbook) -> None:
         }
         # Eq. 1, with the band flux of the circular chamber's row.
         band, row = f"H{4 + number}", 4 + len(cases)
-        derived = Live(f'IFERROR(E{row}+({band}-E{row})*C{row}/B{row},"")')
+        derived = Live(f'IFERROR(B{row}+({band}-B{row})*C{row}/E{row},"")')
         cases.append(case | {"flux_on_band": on_band if shape == "circle" else derived})
-    columns = ledger.write(page, 3, cases, prefix="table_")
-    for row, case in enumerate(cases, 4):
-        if case["shape"] != "circle":
-            page.put(row, columns["flux_on_band"].left, case["flux_on_band"], style.BODY.showing("0.0"))
+    columns = ledger.write(page, 3, cases, prefix="table_", example=True)
+    for row in range(4, 4 + len(cases)):
+        page.sheet.cell(row, columns["flux_on_band"].left).number_format = "0.0"
     page.finish(last_column=columns["by_add_in"].right)

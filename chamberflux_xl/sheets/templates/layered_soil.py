@@ -10,10 +10,12 @@ from chamberflux_xl.core.layers import LEAST_DEPTH_CM, THICKNESS_RANGE_CM
 from chamberflux_xl.core.soil import PARTICLE_DENSITY_G_CM3
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.charts import Axis, Trace, scatter
+from chamberflux_xl.sheets.colouring import red_without_number
 from chamberflux_xl.sheets.form import Form, Input, first_message
 from chamberflux_xl.sheets.page import Cells, Column, Live, Page
-from chamberflux_xl.sheets.steps import Ledger, Step, row_check, write_steps
+from chamberflux_xl.sheets.steps import MESSAGE, Ledger, Step, row_check, write_steps
 from chamberflux_xl.sheets.templates import shared_inputs as shared
+from chamberflux_xl.sheets.templates.examples import GREY_INPUTS, PREFIX, StandIn, announce
 
 LAYERS, MOST_SAMPLES = 10, 12
 
@@ -28,6 +30,7 @@ _INPUTS = (
         "µg m⁻³",
         (1, 1e7),
         hint="CO2: about 210,000 as C.",
+        faults=((f'AND(gas="CO2",ambient={AMBIENT_N2O_UG_N_M3:g})', "That is N2O's. CO2: about 210,000"),),
     ),
     replace(shared.HEIGHT, value=10),
     shared.PERIOD,
@@ -56,7 +59,8 @@ _LAYER = (
     shared.WATER_CONTENT,
     Input(
         "production",
-        "Relative production",
+        "Production",
+        unit="relative",
         limits=(0, 1e9),
         optional=True,
         hint="Per volume, on any scale. It shapes only the profiles.",
@@ -74,6 +78,8 @@ _EXAMPLE = (
     (15, 1.45, 0.28, 0),
     (70, 1.50, 0.30, 0),
 )
+_STAND_IN = StandIn(f"layer_{field.name}" for field in _LAYER)
+_DEPTH = _STAND_IN.either("SUM(layer_thickness_cm)")
 _SOIL = "layer_thickness_cm,layer_bulk_density,layer_water_content,temp_C,clay"
 _REST = "uptake,leak,gas,soil_pH"
 _BUDGET = {"chamber": "In the chamber", "soil": "Stays in the soil", "leak": "Leaked", "uptake": "Consumed"}
@@ -86,53 +92,60 @@ _PROFILES = {
 
 
 def _model(time: str, stat: str = "conc") -> str:
-    return f'CF_LAYERS({time},true_flux,height_cm,{_SOIL},"{stat}",{_REST},ambient)'
+    return _STAND_IN.either(f'CF_LAYERS({time},true_flux,height_cm,{_SOIL},"{stat}",{_REST},ambient)')
+
+
+def add_example_layers(page: Page, top: int) -> int:
+    """Returns the next free row."""
+    page.put(top, 1, "For the sheet Layers", style.HEADING)
+    page.put(
+        top + 1, 1, "Made-up layers whose top 10 cm are profile 3 of Venterea & Parkin 2012.", style.NOTE
+    )
+    cases = [{field.name: value for field, value in zip(_LAYER, row, strict=True)} for row in _EXAMPLE]
+    layers = Ledger(_LAYER).write(page, top + 2, cases, prefix=f"{PREFIX}layer_", example=True)
+    return layers["production"].bottom + 2
 
 
 def add_layered_soil(book: Workbook) -> None:
     page = Page(
-        book, "Layers", "A chamber on a layered soil", (24, 12, 13, 12, 40, 18, 10, 10, 10, 3, *[10] * 6)
+        book, "Layers", "A chamber on a layered soil", (23, 11, 14, 10, 32, 17, 11, 7, 8, 17, 8, 8, 9)
     )
-    page.put(
-        2,
-        1,
-        "Example: made-up layers whose top 10 cm are profile 3 of Venterea & Parkin 2012. Needs the add-in.",
-        style.NOTE,
-    )
-    form = Form(page, 4)
+    words = "The samples for the error analysis are below the charts. Needs the add-in."
+    page.put(2, 1, f"{GREY_INPUTS} {words}", style.NOTE)
+    form = Form(page, 3, example=True)
     form.section("Gas, chamber and soil", *_INPUTS)
-    page.put(form.row, 1, "Layers, from the top", style.HEADING)
+    # No blank row, so that more layers are in view.
+    form.row -= 1
+    top = form.row
+    page.put(top, 1, "Layers, from the top", style.HEADING)
     # The page has no column to spare for the check, which here is its own message.
     check = row_check(_LAYER, [_WATERLOGGED])
     ledger = Ledger(
         (
             *_LAYER,
-            replace(
-                check, label="Message", formula=f'SUBSTITUTE({check.formula},"OK","")', look=style.WARNING
-            ),
+            replace(check, label="Message", formula=f'SUBSTITUTE({check.formula},"OK","")', look=MESSAGE),
         )
     )
-    names = [field.name for field in _LAYER]
-    layers = ledger.write(
-        page, form.row + 1, [dict(zip(names, row, strict=True)) for row in _EXAMPLE], LAYERS, "layer_"
-    )
+    layers = ledger.write(page, top + 1, [], LAYERS, "layer_")
     whole = [
+        (_STAND_IN.is_shown, ""),
         (f"SUM(layer_thickness_cm)<{LEAST_DEPTH_CM:g}", "The soil is too shallow: give cm"),
         ("SUM(layer_production)<=0", "Give some layer a production"),
     ]
-    page.put(form.row, 5, Live(f'IFERROR({first_message(whole)},"")'), style.WARNING)
-    page.mark_messages(page.cells(form.row, 5))
-    sound = (
-        f"AND({form.has_no_message},SUMPRODUCT(LEN({layers['check']}))=0,LEN({page.cells(form.row, 5)})=0)"
+    page.put(top, 5, Live(f'IFERROR({first_message(whole)},"")'), style.WARNING)
+    page.mark_messages(page.cells(top, 5))
+    sound = f"AND({form.has_no_message},SUMPRODUCT(LEN({layers['check']}))=0,LEN({page.cells(top, 5)})=0)"
+    announce(
+        page, 1, _STAND_IN.is_shown, "No layers yet: the results are for those on the sheet Examples.", 6, 8
     )
 
     budget = [
         Step(f"{name}_pct", label, _model("period_h", f"{name}_pct"), "0.0", "%", style.RESULT)
         for name, label in _BUDGET.items()
     ]
-    row = write_steps(page, 4, 6, "Where the gas is at DP", budget, _OK)
-    _cbc_errors(page, row)
-    series = _samples(page, row + 7)
+    write_steps(page, 3, 6, "Where the gas is at DP", budget, _OK)
+    _cbc_errors(page, 3, 10)
+    _samples(page, 22)
     curves, profiles = _chart_points(book, sound)
     traces = [
         Trace("In the chamber", curves["time"], curves["conc"], style.PALETTE[0]),
@@ -140,7 +153,7 @@ def add_layered_soil(book: Workbook) -> None:
     ]
     scatter(
         page,
-        page.cells(3, 11, 14, 6),
+        page.cells(8, 6, 14, 4),
         "Chamber series",
         Axis("Time since closure, h", low=0),
         Axis("Concentration, µg m⁻³", "0", 0),
@@ -151,29 +164,32 @@ def add_layered_soil(book: Workbook) -> None:
         for (name, (label, _)), shade in zip(_PROFILES.items(), style.SHADES[1:], strict=True)
     ]
     axes = Axis("Concentration in the soil air, µg m⁻³", "0", 0), Axis("Depth, cm", "0", 0, reversed=True)
-    scatter(page, page.cells(17, 11, series.bottom - 16, 6), "Soil profiles", *axes, traces)
+    scatter(page, page.cells(8, 10, 14, 4), "Soil profiles", *axes, traces)
     page.finish()
 
 
-def _cbc_errors(page: Page, row: int) -> None:
-    page.put(row, 6, "Error of the corrected flux, %", style.HEADING)
+def _cbc_errors(page: Page, row: int, left: int) -> None:
+    page.put(row, left, "Error of the corrected flux, %", style.HEADING)
     rows = []
     for top in _CORES_CM:
         calls = (
             f'CF_CBCERROR({top},"{scheme}",height_cm,period_h,samples,{_SOIL},{_REST})' for scheme in _SCHEMES
         )
-        deep_enough = f"IF({_OK},SUM(layer_thickness_cm)>={top},FALSE)"
-        rows.append([f"top {top} cm", *(Live(f'IF({deep_enough},{call},"")') for call in calls)])
+        deep_enough = f"IF({_OK},{_DEPTH}>={top},FALSE)"
+        rows.append(
+            [f"top {top} cm", *(Live(f'IF({deep_enough},{_STAND_IN.either(call)},"")') for call in calls)]
+        )
     columns = [
         Column("CBC fed with the"),
         *(Column(scheme, "+0.0;-0.0;0.0", style.RESULT) for scheme in _SCHEMES),
     ]
-    table = page.table(row + 1, columns, rows, 6)
+    table = page.table(row + 1, columns, rows, left)
+    red_without_number(page, replace(table, left=left + 1))
     for offset, scheme in enumerate(_SCHEMES, 1):
         page.define(f"cbc_error_{scheme}", table.column(offset))
 
 
-def _samples(page: Page, row: int) -> Cells:
+def _samples(page: Page, row: int) -> None:
     page.put(row, 6, "Samples: paste as values into ErrorAnalysis", style.HEADING)
     rows = []
     for number in range(MOST_SAMPLES):
@@ -189,7 +205,6 @@ def _samples(page: Page, row: int) -> Cells:
     )
     page.define("series_time_h", table.column(0))
     page.define("series_conc", table.column(1))
-    return table
 
 
 def _chart_points(book: Workbook, sound: str) -> tuple[dict[str, Cells], dict[str, Cells]]:
@@ -212,8 +227,11 @@ def _chart_points(book: Workbook, sound: str) -> tuple[dict[str, Cells], dict[st
     profiles = Ledger(
         (
             Step("share", "Share of the depth shown", "", "0.00"),
-            charted("depth", "Depth, cm", "{share}*MIN(40,SUM(layer_thickness_cm))"),
-            *(charted(name, label, call.format(time)) for name, (label, time) in _PROFILES.items()),
+            charted("depth", "Depth, cm", f"{{share}}*MIN(40,{_DEPTH})"),
+            *(
+                charted(name, label, _STAND_IN.either(call.format(time)))
+                for name, (label, time) in _PROFILES.items()
+            ),
         ),
         "",
     ).write(page, curves["share"].bottom + 2, shares, prefix="profile_")

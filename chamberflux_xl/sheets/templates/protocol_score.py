@@ -1,14 +1,15 @@
 """ProtocolScore.xlsx: Rochette & Eriksen-Hamel's scores, in native formulas."""
 
 from dataclasses import replace
+from itertools import product
 
 from openpyxl import Workbook
+from openpyxl.styles import Border, Side
 
 from chamberflux_xl.core.protocol import (
     CHARACTERISTICS,
     NOT_APPLICABLE,
     RATINGS,
-    SATURATED,
     STORAGE_BY_VIAL,
     VIALS,
     Choice,
@@ -16,11 +17,13 @@ from chamberflux_xl.core.protocol import (
     Rating,
 )
 from chamberflux_xl.sheets import style
+from chamberflux_xl.sheets.colouring import AMBER, GREEN, RED, fill_when
 from chamberflux_xl.sheets.form import Form, Input, first_message, text
 from chamberflux_xl.sheets.page import Column, Live, Page, new_book
 from chamberflux_xl.sheets.steps import by_add_in
 from chamberflux_xl.sheets.templates import shared_inputs as shared
 from chamberflux_xl.sheets.templates.about import KROON, add_about
+from chamberflux_xl.sheets.templates.examples import GREY_INPUTS
 
 _EXAMPLE = {
     "chamber": "base and chamber",
@@ -40,17 +43,16 @@ _CHOICES = tuple(
     for name, scale in CHARACTERISTICS.items()
     if isinstance(scale, Choice)
 )
+# In the order of the characteristics, so that each has its score beside it.
 _MEASURES = (
     replace(shared.HEIGHT, value=15),
     Input("insertion_cm", "Depth of the base", 5, "cm", (0, 200)),
-    Input(
-        "saturated",
-        "The soil is saturated",
-        "no",
-        choices=("no", "yes"),
-        hint="As in paddy rice. Any depth is then very good.",
-    ),
     Input("area_cm2", "Area", 1500, "cm²", (5, 1e6)),
+    Input("duration_min", "Deployment period", 45, "min", (1.5, 1440), hint="Minutes, not hours."),
+    Input("samples", "Samples", 4, "", (1, 100_000), whole=True),
+    Input("storage_d", "Longest storage", 20, "days", (0, 3650)),
+)
+_UNSCORED = (
     Input(
         "perimeter_cm",
         "Perimeter",
@@ -59,13 +61,17 @@ _MEASURES = (
         (5, 1e4),
         faults=(("perimeter_cm^2<0.98*4*PI()*area_cm2", "Too short for that area"),),
     ),
-    Input("duration_min", "Deployment period", 45, "min", (1.5, 1440), hint="Minutes, not hours."),
-    Input("samples", "Samples", 4, "", (1, 100_000), whole=True),
-    Input("storage_d", "Longest storage", 20, "days", (0, 3650)),
+    Input(
+        "saturated",
+        "The soil is saturated",
+        "no",
+        choices=("no", "yes"),
+        hint="As in paddy rice. Any depth is then very good.",
+    ),
 )
 _VALUES = {
     "height": "ROUND(height_cm*60/duration_min,9)",
-    "insertion": f'IF(saturated="yes",{text(SATURATED)},ROUND(insertion_cm*60/duration_min,9))',
+    "insertion": 'IF(saturated="yes","saturated",ROUND(insertion_cm*60/duration_min,9))',
     "area_perimeter": "ROUND(area_cm2/perimeter_cm,9)",
     "duration": "duration_min",
     "samples": "samples",
@@ -103,53 +109,57 @@ def _formula(name: str, cell: str, part: str) -> str:
     return formula
 
 
+def _rated(name: str, row: int, sound: str) -> list[Live | str | None]:
+    """A measure is shown as it is rated. A choice is rated as it stands."""
+    scale, score = CHARACTERISTICS[name], f"G{row}"
+    value = f"E{row}" if name in _VALUES else f"protocol_{name}"
+    words = first_message([(f"{score}={number}", rating) for number, rating in enumerate(RATINGS)])
+    call = by_add_in(f'CF_SCORE("{name}",{value},"score",protocol_vial)')
+    points, advice = (Live(f'IF({sound},{_formula(name, value, part)},"")') for part in ("score", "advice"))
+    rating, by_formula = (Live(f'IF(ISNUMBER({score}),{formula},"")') for formula in (words, call))
+    shown = Live(f'IF({sound},{_VALUES[name]},"")') if name in _VALUES else None
+    unit = scale.unit if isinstance(scale, Measure) and name != "samples" else None
+    return [shown, unit, points, rating, advice, by_formula]
+
+
 def protocol_score() -> Workbook:
     book = new_book()
-    page = Page(
-        book, "Protocol", "How good is this chamber protocol?", (27, 17, 6, 27, 28, 17, 8, 6, 11, 68, 17)
-    )
+    page = Page(book, "Protocol", "How good is this chamber protocol?", (25, 17, 6, 33, 9, 7, 6, 11, 62, 17))
     page.put(
-        2,
-        1,
-        "The example is made up. There is no overall index, because the source gives no weights.",
-        style.NOTE,
+        2, 1, f"{GREY_INPUTS} There is no overall index, because the source gives no weights.", style.NOTE
     )
-    form = Form(page, 4)
-    form.section("Design and practice", *_CHOICES)
-    form.section("Measures", *_MEASURES)
-    sound, rows = form.has_no_message, []
-    for row, (name, scale) in enumerate(CHARACTERISTICS.items(), 5):
-        value, score = f"F{row}", f"H{row}"
-        rated = f"ISNUMBER({score})"
-        words = first_message([(f"{score}={number}", rating) for number, rating in enumerate(RATINGS)])
-        call = by_add_in(f'CF_SCORE("{name}",{value},"score",protocol_vial)')
-        formulas = (
-            f'IF({sound},{_VALUES.get(name, f"protocol_{name}")},"")',
-            *(f'IF({value}="","",{_formula(name, value, part)})' for part in ("score", "advice")),
-            *(f'IF({rated},{formula},"")' for formula in (words, call)),
-        )
-        shown, points, advice, rating, by_formula = map(Live, formulas)
-        unit = scale.unit if isinstance(scale, Measure) and name != "samples" else None
-        rows.append([scale.title, shown, unit, points, rating, advice, by_formula])
+    form = Form(page, 3, example=True)
+    form.section("Your protocol", *_CHOICES, *_MEASURES, *_UNSCORED)
+    verdict = replace(style.RESULT, fill="")
     columns = [
-        Column("Characteristic"),
-        Column("Yours", "0.0#"),
+        Column("Rated as", "0.0#"),
         Column("", look=style.NOTE),
-        Column("Score", "0", style.RESULT),
-    ]
-    columns += [
-        Column("Rating", look=style.RESULT),
-        Column("What would raise it"),
+        Column("Score", "0", verdict),
+        Column("Rating", look=verdict),
+        Column("What would raise it", look=replace(style.BODY, size=10)),
         Column("By CF_SCORE", "0"),
     ]
-    table = page.table(4, columns, rows, 5)
-    page.sheet.cell(table.top + list(CHARACTERISTICS).index("samples"), 6).number_format = "0"
+    rows = (_rated(name, row, form.has_no_message) for row, name in enumerate(CHARACTERISTICS, 4))
+    table = page.table(3, columns, rows, 5)
+    page.sheet.cell(table.top + list(CHARACTERISTICS).index("samples"), 5).number_format = "0"
+    page.put(
+        table.bottom + 1,
+        5,
+        "Height and depth are rated per hour of closure, and area per cm of perimeter.",
+        style.NOTE,
+    )
+    # Lines lead the eye from an input to its score.
+    for row, letter in product(range(table.top, table.bottom + 1), "ACDEFI"):
+        page.sheet[f"{letter}{row}"].border = Border(bottom=Side("thin", style.RULE))
+    for colour, ratings in ((RED, RATINGS[:1]), (AMBER, RATINGS[1:2]), (GREEN, RATINGS[2:])):
+        condition = ",".join(f"$H{table.top}={text(rating)}" for rating in ratings)
+        fill_when(page, page.cells(table.top, 7, len(CHARACTERISTICS), 2), f"OR({condition})", colour)
     for offset, name in enumerate(CHARACTERISTICS):
-        for column, part in ((3, "score"), (4, "rating"), (5, "advice")):
+        for column, part in ((2, "score"), (3, "rating"), (4, "advice")):
             page.define(f"{part}_{name}", table.column(column).rows(offset, 1))
-    page.define("scores", table.column(3))
-    page.define("scores_by_add_in", table.column(6))
-    page.finish()
+    page.define("scores", table.column(2))
+    page.define("scores_by_add_in", table.column(5))
+    page.finish(last_column=table.right - 1)
     add_about(
         book,
         "ProtocolScore",
@@ -163,6 +173,7 @@ def protocol_score() -> Workbook:
             "Limits": "For N2O in closed chambers without flow. A tested zero slope, "
             "and storage in plastic syringes, are "
             "at best good.",
+            "Colours": "Good and very good are green, poor is amber, and very poor is red.",
             "Cite": "Rochette & Eriksen-Hamel (2008). Soil Science Society of America "
             f"Journal 72:331–342, as shown in: {KROON}",
         },

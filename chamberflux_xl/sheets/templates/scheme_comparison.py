@@ -8,9 +8,11 @@ from openpyxl import Workbook
 from chamberflux_xl import core
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.charts import Axis, Trace, scatter
+from chamberflux_xl.sheets.colouring import red_without_number
 from chamberflux_xl.sheets.form import Form, Input
 from chamberflux_xl.sheets.page import Column, Live, Page
 from chamberflux_xl.sheets.templates import shared_inputs as shared
+from chamberflux_xl.sheets.templates.examples import PREFIX, StandIn, announce
 
 MOST_SAMPLES = 30
 SCHEMES = ("LR", "QR", "rQR", "HM", "HMR", "Exp", "NDFE", "SlopeIntercept", "Robust")
@@ -26,11 +28,20 @@ _STATS = {
 _CHARTED = ("LR", "QR", "HMR")
 _TIME = Input("compare_times", "Time, h", limits=(0, 12), optional=True)
 _CONC = Input("compare_concs", "C, µg m⁻³", limits=(0, 1e9), optional=True, hint="Leave a lost vial empty.")
+_STAND_IN = StandIn(("compare_height_cm", _TIME.name, _CONC.name))
+_HEIGHT = replace(
+    shared.HEIGHT,
+    name="compare_height_cm",
+    value=None,
+    optional=True,
+    faults=((f"AND(ISBLANK(compare_height_cm),NOT({_STAND_IN.is_shown}))", "Enter your chamber's height"),),
+)
+_EXAMPLE_HEIGHT_CM = 10
 
 
 def _simulated() -> list[tuple[float, float]]:
     times = np.linspace(0, 1, 9)
-    true = core.chamber_concentration(times, 100, 10, core.soil_gas(1.19, 0.14, 20, 0.22).e1)
+    true = core.chamber_concentration(times, 100, _EXAMPLE_HEIGHT_CM, core.soil_gas(1.19, 0.14, 20, 0.22).e1)
     return list(
         zip(
             times.tolist(),
@@ -40,9 +51,21 @@ def _simulated() -> list[tuple[float, float]]:
     )
 
 
+def add_example_series(page: Page, top: int) -> None:
+    page.put(top, 1, "For the sheet Compare", style.HEADING)
+    page.put(top + 1, 1, "Simulated with a true flux of 100 and a CV of 1 %.", style.NOTE)
+    look = replace(style.BODY, boxed=True)
+    series = page.table(
+        top + 2, [Column(field.label, "General", look) for field in (_TIME, _CONC)], _simulated()
+    )
+    height = page.table(top + 2, [Column("H, cm", "General", look)], [[_EXAMPLE_HEIGHT_CM]], 4)
+    for field, cells in ((_TIME, series.column(0)), (_CONC, series.column(1)), (_HEIGHT, height)):
+        page.define(PREFIX + field.name, cells)
+
+
 def _shown(call: str) -> Live:
     """A scheme or statistic that does not apply is a dash. Other errors stay."""
-    return Live(f'IF(compare_ok,_xlfn.IFNA({call},"–"),"")')
+    return Live(f'IF(compare_ok,_xlfn.IFNA({_STAND_IN.either(call)},"–"),"")')
 
 
 def add_comparison(book: Workbook) -> None:
@@ -50,17 +73,17 @@ def add_comparison(book: Workbook) -> None:
         book,
         "Compare",
         "A measured series by each scheme",
-        (19, 12, 5, 26, 17, 11, 10, 10, 10, 15, 3, *[10] * 6),
+        (18, 10, 5, 27, 15, 11, 10, 13, 7, 15, 1, *[7.3] * 6),
     )
     page.put(
-        2,
-        1,
-        "Example: simulated with a true flux of 100 and a CV of 1 %. A dash: it does not apply to this series.",
-        style.NOTE,
+        2, 1, "Paste your times and concentrations. A dash: it does not apply to this series.", style.NOTE
     )
-    form = Form(page, 4)
-    form.section("Chamber", replace(shared.HEIGHT, name="compare_height_cm", value=10))
-    samples = [*_simulated(), *[(None, None)] * MOST_SAMPLES][:MOST_SAMPLES]
+    announce(
+        page, 1, _STAND_IN.is_shown, "No series yet: the results are for the one on the sheet Examples.", 5, 6
+    )
+    form = Form(page, 3)
+    form.section("Chamber", _HEIGHT)
+    samples = [(None, None)] * MOST_SAMPLES
     table = page.table(
         form.row, [Column(field.label, "General", style.INPUT) for field in (_TIME, _CONC)], samples
     )
@@ -83,13 +106,13 @@ def add_comparison(book: Workbook) -> None:
     )
     page.define("compare_ok", page.cells(table.bottom + 2, 2))
 
-    page.put(4, 5, "Goodness of fit: the lowest AICc is best", style.HEADING)
+    page.put(3, 5, "Goodness of fit: the lowest AICc is best", style.HEADING)
     rows = (
         [scheme, *(_shown(f'CF_FLUX({_SERIES},"{scheme}","{stat}")') for stat in _STATS)]
         for scheme in SCHEMES
     )
     fits = page.table(
-        5,
+        4,
         [
             Column("Scheme"),
             *(Column(*look, style.RESULT if stat == "flux" else style.BODY) for stat, look in _STATS.items()),
@@ -99,11 +122,11 @@ def add_comparison(book: Workbook) -> None:
     )
     for offset, stat in enumerate(_STATS, 1):
         page.define(f"compare_{stat}", fits.column(offset))
+    red_without_number(page, fits.column(1))
     row = fits.bottom + 2
     page.put(row, 5, "Shape of the first three samples", style.HEADING)
-    page.put(
-        row, 8, _shown(f"CF_SHAPE({table.column(0).rows(0, 3).fixed},{table.column(1).rows(0, 3).fixed})")
-    )
+    first_three = (f"INDEX({field.name},1):INDEX({field.name},3)" for field in (_TIME, _CONC))
+    page.put(row, 8, _shown(f"CF_SHAPE({','.join(first_three)})"))
     page.define("compare_shape", page.cells(row, 8))
     _first_samples(page, row + 2)
     page.finish()
@@ -112,12 +135,12 @@ def add_comparison(book: Workbook) -> None:
 def _first_samples(page: Page, row: int) -> None:
     """The chart cannot skip text, so rows beyond the last sample repeat it."""
     page.put(row, 5, "Flux from the first k samples alone", style.HEADING)
-    pairs = "SUMPRODUCT(ISNUMBER(compare_times)*ISNUMBER(compare_concs))"
+    pairs = _STAND_IN.either("SUMPRODUCT(ISNUMBER(compare_times)*ISNUMBER(compare_concs))")
     steps, rows = 12, []
     for step in range(steps):
         # Every k from 3 for a short series, and evenly spread ones for a long series.
         count = f"MIN({pairs},3+ROUND({step}*MAX(1,({pairs}-3)/{steps - 1}),0))"
-        calls = (f'CF_FIRST({_SERIES},"{scheme}",E{row + 2 + step})' for scheme in _CHARTED)
+        calls = (_STAND_IN.either(f'CF_FIRST({_SERIES},"{scheme}",E{row + 2 + step})') for scheme in _CHARTED)
         rows.append([Live(f"IF(compare_ok,{formula},NA())") for formula in (count, *calls)])
     table = page.table(row + 1, [Column("k", "0"), *(Column(scheme, "0.0") for scheme in _CHARTED)], rows, 5)
     page.grey_repeats(table)
@@ -129,7 +152,7 @@ def _first_samples(page: Page, row: int) -> None:
     ]
     scatter(
         page,
-        page.cells(4, 12, 18, 6),
+        page.cells(3, 12, 18, 6),
         "Effect of the closure's length",
         Axis("Samples used, k", "0", 2),
         Axis("Flux, µg m⁻² h⁻¹", "0"),

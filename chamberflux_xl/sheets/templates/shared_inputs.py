@@ -11,6 +11,7 @@ from chamberflux_xl.core.soil import (
 from chamberflux_xl.core.timing import TYPED_AS_CLOCK_BELOW
 from chamberflux_xl.core.units import TEMPERATURE_RANGE_C
 from chamberflux_xl.sheets.form import Fault, Input
+from chamberflux_xl.sheets.page import Live
 from chamberflux_xl.sheets.templates.equations import POROSITY, VOLUMETRIC_WATER
 
 
@@ -52,7 +53,9 @@ PH = Input(
 ANY_WATER = Input(
     "water_content", "Water content", None, "fraction", (0, 20), hint="cm³ cm⁻³ or g g⁻¹, not percent."
 )
-WATER_BASIS = Input("water_basis", "Water content is", choices=("volumetric", "gravimetric"))
+# Volumetric, as every CF_ formula takes it.
+WATER_BASIS = Input("water_basis", "Water content is", "volumetric", choices=("volumetric", "gravimetric"))
+WATER_UNIT = Live('IF(water_basis="gravimetric","g g⁻¹","cm³ cm⁻³")')
 PARTICLE_DENSITY = Input(
     "particle_density",
     "Particle density",
