@@ -82,6 +82,8 @@ def _shim(formula: Formula) -> str:
     names = [f"a{number}" for number in range(len(formula.arguments) + 1)]
     lines = [
         f"Function {formula.name}({', '.join(f'Optional {name}' for name in names)})",
+        # Basic would handle keys in mid-calculation: Calc then refuses what is typed, or crashes.
+        "    EnableReschedule False",
         f"    Dim values({len(names) - 1}) As Variant",
         "    On Error GoTo Failed",
         *(f"    ChamberfluxPut values, {number}, {name}" for number, name in enumerate(names)),
