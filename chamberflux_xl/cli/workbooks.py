@@ -27,7 +27,7 @@ def new(
     name: Annotated[
         str | None,
         typer.Argument(
-            metavar="[NAME]", help="A template, such as CEAT. Leave it out to see what each is for."
+            metavar="NAME", help="A template, such as CEAT. Leave it out to see what each is for."
         ),
     ] = None,
     output: Annotated[
@@ -36,10 +36,15 @@ def new(
     force: Force = False,
 ) -> None:
     """Write a new workbook from a template."""
-    from chamberflux_xl.hosts.workbooks import listing, template_named
+    from chamberflux_xl.hosts.workbooks import TEMPLATES, template_named
 
-    if not name:
-        raise UserError(f"Name a template, as in: chamberflux new CEAT\n{listing()}")
+    if name is None:
+        if output:
+            raise UserError(f"Name the template to write: one of {', '.join(TEMPLATES)}.")
+        print("Name a template, as in: chamberflux new CEAT")
+        for template in TEMPLATES.values():
+            print(f"  {template.label}")
+        return
     template = template_named(name)
     path = output or Path(template.file_name)
     if path.suffix.lower() != template.extension:

@@ -83,12 +83,11 @@ TEMPLATES = {
 }
 
 
-def listing() -> str:
-    return "\n".join(f"  {template.label}" for template in TEMPLATES.values())
-
-
 def template_named(name: str) -> Template:
     for template in TEMPLATES.values():
         if plain_word(name) in (plain_word(template.name), plain_word(template.file_name)):
             return template
-    raise UserError(f'There is no template "{name}". Choose one of these:\n{listing()}')
+    raise UserError(
+        f'There is no template "{name}". Choose one of {", ".join(TEMPLATES)}. '
+        "To see what each is for, run: chamberflux new"
+    )

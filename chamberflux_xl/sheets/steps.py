@@ -19,8 +19,8 @@ from chamberflux_xl.sheets.style import Style
 NOT_LOADED = "add-in not loaded"
 # Only longer tables share their formulas: LibreOffice ignores the stored values of shared ones.
 _LONG = 250
-# Any one message fits its column. Several together take more lines.
-MESSAGE = replace(style.WARNING, wrap=True, vertical="top")
+# Any one message fits its column. Several together get smaller letters, as a row would not grow for them.
+MESSAGE = replace(style.WARNING, shrink=True)
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ class Style:
     boxed: bool = False
     ruled: bool = False
     digits: str = "General"
+    shrink: bool = False
 
     def showing(self, digits: str) -> Self:
         return replace(self, digits=digits)
@@ -46,6 +47,10 @@ class Style:
         line = Side("thin", RULE)
         cell.font = Font("Calibri", self.size, self.bold, self.italic, color=self.colour, family=2)
         cell.alignment = Alignment(self.align or None, self.vertical, wrap_text=self.wrap, indent=self.indent)
+        if self.shrink:
+            cell.alignment = Alignment(
+                self.align or None, self.vertical, shrinkToFit=True, indent=self.indent
+            )
         cell.number_format = self.digits
         if self.fill:
             cell.fill = PatternFill("solid", fgColor=self.fill)

@@ -8,6 +8,8 @@ import pytest
 from oletools.olevba import VBA_Parser
 
 from chamberflux_xl.hosts.buttons import BUTTONS
+from chamberflux_xl.hosts.excel.ribbon import ribbon_xml
+from chamberflux_xl.hosts.libreoffice.oxt import extension_parts
 from chamberflux_xl.hosts.workbooks import TEMPLATES
 from tests.support.books import parts
 from tests.support.buttons import pressed
@@ -75,10 +77,24 @@ def test_templates_writes_them_all_and_replaces_nothing_unasked(tmp_path, monkey
     assert not (tmp_path / "CEAT.xlsx").exists()
     chamberflux("new", "cbc", "-o", tmp_path / "CBC.xlsx").assert_refused("--force")
     chamberflux("new", "nothing").assert_refused("GF-Band")
+    chamberflux("new", "-o", tmp_path / "mine.xlsx").assert_refused("GF-Band")
 
 
-def test_the_ribbon_offers_each(tmp_path):
-    assert [button.label for button in BUTTONS.values() if button.menu] == list(TEMPLATES)
+def test_every_menu_says_what_each_is_for():
+    labels = [button.label for button in BUTTONS.values() if button.menu]
+    assert [label.partition(": ")[0] for label in labels] == list(TEMPLATES)
+    assert "GF-Band: scale a chamber on a band to the whole plot" in labels
+    in_excel = [
+        button.get("label") for button in ElementTree.fromstring(ribbon_xml()).iterfind(".//{*}menu/*")
+    ]
+    assert in_excel == labels
+    in_calc = ElementTree.fromstring(extension_parts("python")["Addons.xcu"]).itertext()
+    assert set(labels) <= set(in_calc)
+    ran = chamberflux("new")
+    assert (ran.code, [line.strip() for line in ran.out.splitlines()[1:]]) == (0, labels)
+
+
+def test_a_button_opens_its_template(tmp_path):
     assert pressed("new_GFBand", tmp_path, b"").kind == "open"
     assert (
         openpyxl.load_workbook(io.BytesIO((tmp_path / "GF-Band.xlsx").read_bytes())).sheetnames[0] == "Circle"

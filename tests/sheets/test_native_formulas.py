@@ -65,7 +65,11 @@ def errors_in(book):
 
 def test_ceat_gives_the_chapters_fluxes(tmp_path):
     printed = {(1.0, 5): 63.0, (1.4, 5): 81.1, (1.0, 30): 92.3, (1.4, 30): 96.6}
-    books = calculated(tmp_path, [filled("CEAT.xlsx", bulk_density=rho, height_cm=h) for rho, h in printed])
+    # The chapter's soils hold 0.15 g of water per g.
+    books = calculated(
+        tmp_path,
+        [filled("CEAT.xlsx", bulk_density=rho, water_content=0.15 * rho, height_cm=h) for rho, h in printed],
+    )
     assert [named_values(book, "flux_Quad") for book in books] == pytest.approx(
         list(printed.values()), abs=0.05
     )
@@ -127,17 +131,26 @@ def test_impossible_input_to_ceat_gives_a_message_and_no_number(tmp_path, wrong)
 
 def test_cbc_gives_the_chapters_examples_and_is_silent_in_empty_rows(tmp_path):
     (book,) = calculated(tmp_path, [filled("CBC.xlsx")])
-    assert named_values(book, "corrected_flux")[:4] == pytest.approx(
+    assert named_values(book, "example_corrected_flux") == pytest.approx(
         [100.23, 99.61, 99.82, 100.13], abs=0.005
     )
-    assert named_values(book, "by_add_in")[0] == NOT_LOADED
-    assert not any(value for row in book["CBC"].iter_rows(min_row=8, values_only=True) for value in row)
+    assert named_values(book, "example_by_add_in")[0] == NOT_LOADED
+    assert not any(value for row in book["CBC"].iter_rows(min_row=4, values_only=True) for value in row)
     assert errors_in(book) == []
     density, theta, e1 = (
         named_values(book, f"graph_points_{name}") for name in ("bulk_density", "theta", "term_E1")
     )
     assert e1 == close(core.soil_gas(density, theta, 20, 0.22).e1)
     assert named_values(book, "graph_TFU_HM") == close(core.tfu(named_values(book, "graph_TFU_e2"), "HM"))
+
+
+def test_cbc_takes_water_as_volumetric_unless_told(tmp_path):
+    profile_2 = {"gas": "N2O", "scheme": "Quad", "flux": 81, "height_cm": 5, "period_h": 1}
+    profile_2 |= {"bulk_density": 1.4, "temp_C": 20, "clay": 0.22}
+    waters = ((0.21, None), (0.21, "volumetric"), (0.15, "gravimetric"))
+    cases = [profile_2 | {"water_content": water, "water_basis": basis} for water, basis in waters]
+    (book,) = calculated(tmp_path, [filled("CBC.xlsx", **as_columns(cases))])
+    assert named_values(book, "corrected_flux")[:3] == pytest.approx([99.61] * 3, abs=0.005)
 
 
 def test_cbc_agrees_with_the_core_and_flags_what_it_should(tmp_path):

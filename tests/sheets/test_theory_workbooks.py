@@ -13,6 +13,13 @@ from tests.support.templates import WORKBOOKS, filled, named_values, table_below
 
 MODELS = values_of((WORKBOOKS / "ChamberModels.xlsx").read_bytes())
 
+ONE_LAYER = {
+    "layer_thickness_cm": 100,
+    "layer_bulk_density": 1.0,
+    "layer_water_content": 0.15,
+    "layer_production": 1,
+}
+
 
 def models(**inputs):
     return values_of(recalculate(filled("ChamberModels.xlsx", **inputs)).content)
@@ -77,7 +84,8 @@ def test_an_impossible_protocol_gets_no_score(tmp_path):
 
 
 def test_a_uniform_soil_on_the_sheet_is_livingstons():
-    book = models(layer_bulk_density=[1.0] * 5, layer_water_content=[0.15] * 5, height_cm=5, samples=3)
+    book = models(**ONE_LAYER, height_cm=5, samples=3)
+    assert ("Examples" in MODELS["Layers"]["F1"].value, book["Layers"]["F1"].value) == (True, None)
     expected = core.chamber_concentration([0, 0.5, 1], 100, 5, 56.608)
     assert named_values(book, "series_conc")[:3] == pytest.approx(expected, rel=1e-3)
     assert named_values(book, "chamber_pct") + named_values(book, "soil_pct") == pytest.approx(100)
@@ -86,11 +94,17 @@ def test_a_uniform_soil_on_the_sheet_is_livingstons():
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"layer_water_content": 0.7}, {"layer_bulk_density": None}, {"layer_production": [0] * 5}, {"leak": -1}],
+    [
+        {"layer_water_content": 0.7},
+        {"layer_bulk_density": None},
+        {"layer_production": 0},
+        {"leak": -1},
+        {"gas": "CO2", "soil_pH": 6},
+    ],
     ids=str,
 )
 def test_impossible_layers_give_a_message_and_no_number(wrong):
-    book = models(**wrong)
+    book = models(**ONE_LAYER | wrong)
     assert (
         sum(
             cell.font.color.rgb.endswith("B3261E")
@@ -128,8 +142,21 @@ def test_the_series_feeds_the_error_analysis(tmp_path):
     assert table["QR-CBC"]["Bias"] == pytest.approx(named_values(MODELS, "cbc_error_QR")[1])
 
 
+def test_a_short_series_is_compared_alone_and_needs_its_own_height():
+    series = {"compare_times": [0, 0.5, 1, 1.5], "compare_concs": [400, 500, 580, 640]}
+    book = models(**series, compare_height_cm=20)
+    assert named_values(book, "compare_flux")[:2] == pytest.approx([0.2 * 160, 0.2 * 220])
+    assert (named_values(book, "compare_shape"), book["Compare"]["E1"].value) == (
+        "rises and levels off",
+        None,
+    )
+    book = models(**series)
+    assert "height" in book["Compare"]["D4"].value
+    assert not any(named_values(book, "compare_flux"))
+
+
 def test_the_comparison_and_the_live_table():
-    times, concs = (np.array(named_values(MODELS, f"compare_{name}")[:9]) for name in ("times", "concs"))
+    times, concs = (np.array(named_values(MODELS, f"example_compare_{name}")) for name in ("times", "concs"))
     coefficients, (chi2,), *_ = np.polyfit(times, concs, 2, full=True)
     found = [named_values(MODELS, f"compare_{stat}")[1] for stat in ("flux", "chi2", "aicc")]
     assert found == pytest.approx([0.1 * coefficients[1], chi2, 9 * np.log(chi2 / 9) + 8 + 40 / 4])

@@ -44,10 +44,10 @@ _HAS_E2 = "ISNUMBER({term_E2})"
 _PLAUSIBLE = f"IF({_HAS_E2},AND({{term_E2}}>={E2_RANGE[0]:g},{{term_E2}}<={E2_RANGE[1]:g}),FALSE)"
 _OUTSIDE = f"IF({_HAS_E2},OR({{term_E2}}<curve_lowest,{{term_E2}}>curve_highest),FALSE)"
 _FLAGS = {
-    "{flux}<0": "Negative: CBC does not hold for true uptake.",
+    "{flux}<0": shared.NOT_FOR_UPTAKE,
     "{clay}>high_clay": "High clay: E1 is less sure.",
-    f"AND({_OUTSIDE},ISNUMBER({{TFU}}))": "E2 is outside eq. A9's range: TFU is exact for even samples.",
-    f'AND({_OUTSIDE},{{scheme}}="HMR")': "E2 is outside eq. A9's range: HMR then needs the add-in.",
+    f"AND({_OUTSIDE},ISNUMBER({{TFU}}))": "E2 is outside eq. A9: TFU is for even samples.",
+    f'AND({_OUTSIDE},{{scheme}}="HMR")': "E2 is outside eq. A9: HMR then needs the add-in.",
     f"NOT({_PLAUSIBLE})": "No real chamber has this E2: check the inputs.",
 }
 _SHARES = {"third": "(1/3)", "half": "0.5", "two_thirds": "(2/3)", "end": "1"}
@@ -79,9 +79,9 @@ def _ledger() -> Ledger:
                 "0.00",
                 look=style.RESULT,
                 needs="ISNUMBER({TFU})",
-                width=10,
+                width=11,
             ),
-            row_message(f"TRIM({flags})", 52),
+            row_message(f"TRIM({flags})", 51),
             Step(
                 "by_add_in", "The same by CF_CBC", by_add_in(by_formula), "0.00", needs=_PLAUSIBLE, width=17
             ),

@@ -107,8 +107,8 @@ _FAULTS = (
 )
 # The reason is too far to the right to be seen, so its doubts are repeated: a word of it, and what to say.
 _DOUBTS = {
-    "uptake": "Negative: the correction does not hold for true uptake.",
-    "last vial": "The last vial is lost: E2 must be for the shorter period.",
+    "uptake": shared.NOT_FOR_UPTAKE,
+    "last vial": "Last vial lost: give E2 for the shorter DP.",
 }
 _PER_HOUR = Step(
     "per_hour", "Units of time in an hour", 'IF({time_unit}="h",1,IF({time_unit}="min",60,3600))', "0"
@@ -118,7 +118,7 @@ _EXAMPLE_CV_PCT = 2
 
 
 def _message() -> Step:
-    found = f'SUBSTITUTE(CF_CHECK({_TIMES},{_PPM})&". ","OK. ","")'
+    found = f'SUBSTITUTE(SUBSTITUTE(CF_CHECK({_TIMES},{_PPM})&". ","OK. ",""),"..",".")'
     doubts = "&".join(
         f'IF(ISNUMBER(FIND({text(word)},{{reason}})),{text(words + " ")},"")'
         for word, words in _DOUBTS.items()

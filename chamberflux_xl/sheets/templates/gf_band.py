@@ -227,6 +227,7 @@ def _table_1(book: Workbook) -> None:
         derived = Live(f'IFERROR(B{row}+({band}-B{row})*C{row}/E{row},"")')
         cases.append(case | {"flux_on_band": on_band if shape == "circle" else derived})
     columns = ledger.write(page, 3, cases, prefix="table_", example=True)
+    page.mark_messages(columns["message"])
     for row in range(4, 4 + len(cases)):
         page.sheet.cell(row, columns["flux_on_band"].left).number_format = "0.0"
     page.finish(last_column=columns["by_add_in"].right)

@@ -108,7 +108,7 @@ def add_example_layers(page: Page, top: int) -> int:
 
 def add_layered_soil(book: Workbook) -> None:
     page = Page(
-        book, "Layers", "A chamber on a layered soil", (23, 11, 14, 10, 32, 17, 11, 7, 8, 17, 8, 8, 9)
+        book, "Layers", "A chamber on a layered soil", (23, 12, 13, 10, 32, 17, 11, 7, 8, 17, 8, 8, 9)
     )
     words = "The samples for the error analysis are below the charts. Needs the add-in."
     page.put(2, 1, f"{GREY_INPUTS} {words}", style.NOTE)

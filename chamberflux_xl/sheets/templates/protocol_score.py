@@ -47,7 +47,7 @@ _CHOICES = tuple(
 _MEASURES = (
     replace(shared.HEIGHT, value=15),
     Input("insertion_cm", "Depth of the base", 5, "cm", (0, 200)),
-    Input("area_cm2", "Area", 1500, "cm²", (5, 1e6)),
+    Input("area_cm2", "Area (rated per perimeter)", 1500, "cm²", (5, 1e6)),
     Input("duration_min", "Deployment period", 45, "min", (1.5, 1440), hint="Minutes, not hours."),
     Input("samples", "Samples", 4, "", (1, 100_000), whole=True),
     Input("storage_d", "Longest storage", 20, "days", (0, 3650)),
@@ -129,7 +129,10 @@ def protocol_score() -> Workbook:
         2, 1, f"{GREY_INPUTS} There is no overall index, because the source gives no weights.", style.NOTE
     )
     form = Form(page, 3, example=True)
-    form.section("Your protocol", *_CHOICES, *_MEASURES, *_UNSCORED)
+    form.section("Your protocol", *_CHOICES, *_MEASURES)
+    # No blank row, so that the last input is in view.
+    form.row -= 1
+    form.section("For area and depth", *_UNSCORED)
     verdict = replace(style.RESULT, fill="")
     columns = [
         Column("Rated as", "0.0#"),

@@ -21,7 +21,7 @@ _SERIES = "compare_times,compare_concs,compare_height_cm/100"
 _STATS = {
     "flux": ("Flux,\nµg m⁻² h⁻¹", "0.0"),
     "se": ("SE", "0.0"),
-    "chi2": ("χ²", "0.0"),
+    "chi2": ("χ²", "0.00E+00"),
     "aicc": ("AICc", "0.0"),
     "used": ("Used", ""),
 }
@@ -73,7 +73,7 @@ def add_comparison(book: Workbook) -> None:
         book,
         "Compare",
         "A measured series by each scheme",
-        (18, 10, 5, 27, 15, 11, 10, 13, 7, 15, 1, *[7.3] * 6),
+        (18, 10, 5, 27, 15, 11, 10, 10, 7, 15, 1, *[7.8] * 6),
     )
     page.put(
         2, 1, "Paste your times and concentrations. A dash: it does not apply to this series.", style.NOTE

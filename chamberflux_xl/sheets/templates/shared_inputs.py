@@ -74,6 +74,7 @@ CAMPBELL_B = Input(
     optional=True,
     hint="Empty: from the clay.",
 )
+NOT_FOR_UPTAKE = "Negative: CBC is not for true uptake."
 SOIL_FAULTS = (
     (f"{POROSITY}<=0", "Denser than its particles"),
     (f"{VOLUMETRIC_WATER}>={POROSITY}", "Water must be below the porosity"),
