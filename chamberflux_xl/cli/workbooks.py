@@ -25,16 +25,26 @@ def _check_target(path: Path, force: bool) -> None:
 
 def new(
     name: Annotated[
-        str, typer.Argument(metavar="NAME", help="A template, such as CEAT. A wrong name lists them.")
-    ],
+        str | None,
+        typer.Argument(
+            metavar="NAME", help="A template, such as CEAT. Leave it out to see what each is for."
+        ),
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The file to write.", readable=False)
     ] = None,
     force: Force = False,
 ) -> None:
     """Write a new workbook from a template."""
-    from chamberflux_xl.hosts.workbooks import template_named
+    from chamberflux_xl.hosts.workbooks import TEMPLATES, template_named
 
+    if name is None:
+        if output:
+            raise UserError(f"Name the template to write: one of {', '.join(TEMPLATES)}.")
+        print("Name a template, as in: chamberflux new CEAT")
+        for template in TEMPLATES.values():
+            print(f"  {template.label}")
+        return
     template = template_named(name)
     path = output or Path(template.file_name)
     if path.suffix.lower() != template.extension:
