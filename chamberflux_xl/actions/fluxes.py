@@ -26,11 +26,11 @@ from chamberflux_xl.sheets.last_run import Watched
 from chamberflux_xl.sheets.page import Cells, Draft, new_book
 from chamberflux_xl.sheets.provenance import written_by
 from chamberflux_xl.sheets.season_book import REVIEW, Surroundings, season_book
-from chamberflux_xl.sheets.setting_words import without_flags
+from chamberflux_xl.sheets.setting_words import SETTINGS, without_flags
 from chamberflux_xl.sheets.setup_sheet import SetupForm, add_setup
 from chamberflux_xl.sheets.target import Targets
 from chamberflux_xl.study.season import Progress
-from chamberflux_xl.wording import counted
+from chamberflux_xl.wording import counted, in_a_row
 
 
 def fluxes_from_table(
@@ -107,11 +107,13 @@ class _Press:
             add_setup(book, targets(SETUP).name, form, self._origin)
             return book
 
-        first = "" if blocking[0].option else f"\n\n{without_flags(blocking[0].evidence)}"
-        words = (
-            f"No flux was calculated. The top of the sheet Setup has {counted(len(blocking), 'question')} in red. "
-            f"Answer there, and press the button again.{first}"
-        )
+        about = [f'"{SETTINGS[each.option].label}"' for each in blocking if each.option]
+        told = [without_flags(each.evidence) for each in blocking if not each.option]
+        if about:
+            told.insert(
+                0, f"At the top of the sheet Setup, answer {in_a_row(about)}. Then press the button again."
+            )
+        words = "\n\n".join(["No flux was calculated.", *told])
         return place_sheets(self._book, draw, words, fixed=self._setup_sheet)
 
     @property
@@ -158,7 +160,7 @@ class _Press:
 
     def _message(self, run: Run, optional: list[Question]) -> str:
         """Short, since Summary has it all."""
-        paragraphs = [f"From {self._place}. {run.season.counts}"]
+        paragraphs = [f"{run.season.counts} Read from {self._place}."]
         if unmatched := sum(bool(outcome.problem) for outcome in run.outcomes):
             paragraphs.append(
                 f"Decisions that match nothing, and are NOT applied: {unmatched}. Summary says why."

@@ -17,8 +17,8 @@ _MISFIT, _FOR_EACH_FURTHER_VIAL = 20.0, 2.0
 _EXPLAINED = 0.25
 # Three vials fit many curves exactly. Of those, one with this bend counts as a misfit of 1.
 _UNLIKELY_BEND = 3.0
-# A first vial is foul if it is off by both of these, and the second by less than this share of that.
-_FAR_FROM_AIR, _FAR_IN_CVS, _BACK_AT_AIR = 0.1, 6.0, 0.3
+# A first vial is foul if it is off by both of these, and all others by less than this share of that.
+_FAR_FROM_AIR, _FAR_IN_CVS, _BACK_AT_AIR = 0.1, 6.0, 0.4
 _LEAST_VIALS, _MOST_VIALS = 4, 30
 
 
@@ -34,8 +34,9 @@ def _foul_starts(times: Floats, concs: Floats, cv: float, ambient: float) -> Cou
     """A first vial that alone is far from ambient air lies on a curve too: that of a sudden, false uptake."""
     order = np.argsort(times, axis=1)
     away = np.abs(np.take_along_axis(concs, order, axis=1) / ambient - 1)
-    is_far = away[:, 0] > max(_FAR_FROM_AIR, _FAR_IN_CVS * cv)
-    return np.where(is_far & (away[:, 1] < _BACK_AT_AIR * away[:, 0]), order[:, 0], NONE)
+    first, others = away[:, 0], np.fmax.reduce(away[:, 1:], axis=1)
+    is_foul = (first > max(_FAR_FROM_AIR, _FAR_IN_CVS * cv)) & (others < _BACK_AT_AIR * first)
+    return np.where(is_foul, order[:, 0], NONE)
 
 
 def _off_the_curve(times: Floats, concs: Floats, cv: float) -> Counts:

@@ -10,10 +10,11 @@ GREEN, AMBER, RED = style.VERDICT_FILLS
 _DARK_AMBER = "7A4F00"
 
 
-def fill_when(page: Page, cells: Cells, condition: str, colour: str) -> None:
+def fill_when(page: Page, cells: Cells, condition: str, colour: str, ink: str = "") -> None:
     """`condition` is written for the first of the cells. Of several that hold, the first one counts."""
     fill = PatternFill("solid", fgColor=colour, bgColor=colour)
-    page.sheet.conditional_formatting.add(cells.plain, FormulaRule([condition], fill=fill, stopIfTrue=True))
+    rule = FormulaRule([condition], font=Font(color=ink) if ink else None, fill=fill, stopIfTrue=True)
+    page.sheet.conditional_formatting.add(cells.plain, rule)
 
 
 def red_without_number(page: Page, results: Cells) -> None:

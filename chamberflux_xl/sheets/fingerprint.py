@@ -33,7 +33,10 @@ def add_fingerprint(page: Page) -> None:
 
 
 def without_our_own(target: Target) -> Target:
-    """Our formulas with their colours, and what is typed into inputs, are no work that a rerun would lose."""
+    """Our formulas with their colours, and what is typed into inputs, are no work that a rerun would lose.
+
+    A conditional format counts as ours if it is on one row, and that row has a formula of ours.
+    """
     formulas, inputs = (
         {place for mark in _recorded(target) if mark.startswith(sign) for place in _places(mark[1:])}
         for sign in (_FORMULAS, _INPUTS)

@@ -14,6 +14,7 @@ from openpyxl.xml.constants import MAX_COLUMN, MAX_ROW
 
 from chamberflux_xl.readers.files.grid import TOP_ROWS
 from chamberflux_xl.sheets import elsewhere, style
+from chamberflux_xl.sheets.colouring import RED, fill_when
 from chamberflux_xl.sheets.page import Cells, Column, Known, Page
 from chamberflux_xl.sheets.stable_table import runs_of
 from chamberflux_xl.sheets.target import Position
@@ -163,4 +164,4 @@ def _add_banner(page: Page, last_run: Page, stamp: str) -> None:
     page.put(1, 1, Known(formula, page.title), style.TITLE)
     columns = sum(sum(page.widths[:column]) < _BANNER_WIDTH for column in range(len(page.widths)))
     is_stale = f'ISNUMBER(FIND("{OUT_OF_DATE}",$A$1))'
-    page.colour_if(page.cells(1, 1, 1, columns), is_stale, style.VERDICT_FILLS[2], style.ALARM)
+    fill_when(page, page.cells(1, 1, 1, columns), is_stale, RED, style.ALARM)

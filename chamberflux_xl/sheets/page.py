@@ -328,11 +328,6 @@ class Page:
         rule = FormulaRule([f"${first}{table.top}=${first}{table.top - 1}"], font=Font(color="D9D9D9"))
         self.sheet.conditional_formatting.add(table.plain, rule)
 
-    def colour_if(self, cells: Cells, condition: str, fill: str, colour: str = style.INK) -> None:
-        """A rerun knows such a rule for ours if it is on one row, and that row has a `Known` formula."""
-        rule = FormulaRule([condition], font=Font(color=colour), fill=PatternFill("solid", fill, fill))
-        self.sheet.conditional_formatting.add(cells.plain, rule)
-
     def drop_down(self, cells: Cells, choices: str, refusal: str = "") -> None:
         """`choices` is a formula for their cells. Without a `refusal`, anything else may be typed too."""
         rule = DataValidation(

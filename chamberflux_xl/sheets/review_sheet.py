@@ -9,6 +9,7 @@ from chamberflux_xl.formulas.cells import NA, CellError
 from chamberflux_xl.run import Run
 from chamberflux_xl.sheets import elsewhere, style
 from chamberflux_xl.sheets.charts import Axis, Trace, scatter
+from chamberflux_xl.sheets.colouring import fill_when
 from chamberflux_xl.sheets.flux_words import gas_digits, typeset
 from chamberflux_xl.sheets.page import Cells, Column, Known, Page, line_count
 from chamberflux_xl.sheets.review_data import (
@@ -172,8 +173,8 @@ class _Review:
         page.put(verdict.top, left, "verdict", _FAINT)
         page.put(verdict.top, verdict.left, self._value(gas, "verdict"), _FAINT)
         for number, fill in enumerate(style.VERDICT_FILLS):
-            page.colour_if(
-                page.cells(_FLUX_ROW, left, 1, right - left + 1), f'{verdict.fixed}&""="{number}"', fill
+            fill_when(
+                page, page.cells(_FLUX_ROW, left, 1, right - left + 1), f'{verdict.fixed}&""="{number}"', fill
             )
         rows = {"reason": _REASON_ROW, "flags": _FLAG_ROW, "decided": _VIAL_ROW + self._data.vials + 1}
         for field, row in rows.items():

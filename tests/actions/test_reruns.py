@@ -1,6 +1,5 @@
 """Where a second run puts its rows, columns and sheets, whichever host asks."""
 
-import io
 import random
 from pathlib import Path
 
@@ -16,50 +15,10 @@ from tests.support import gc
 from tests.support.books import build, parts, stored
 from tests.support.buttons import pressed
 from tests.support.command import chamberflux
+from tests.support.host import Host, set_up
 from tests.support.ooxml import assert_valid
 from tests.support.seasons import FIRST, SEASON, SECOND, THIRD, cells_of, vials
 from tests.support.templates import QUICK, filled, table_below, values_of
-
-
-class Host:
-    """The least that a host does with a reply: values alone, by openpyxl."""
-
-    def __init__(self, folder, fluxes=SEASON):
-        self.folder, self.book = folder, openpyxl.load_workbook(io.BytesIO(build(cells_of(fluxes))))
-        self.run()
-
-    def run(self, fluxes=None, sheet="Data", selection="B2"):
-        if fluxes:
-            self.type(vials(fluxes), sheet)
-        reply = pressed("fluxes", self.folder, to_bytes(self.book), sheet, selection)
-        assert reply.kind == "sheets", reply.message
-        source = openpyxl.load_workbook(reply.path)
-        for name, kept_as, blocks, _, _ in reply.placings:
-            if kept_as:
-                self.book.copy_worksheet(self.book[name]).title = kept_as
-            target = self.book[name] if name in self.book else self.book.create_sheet(name)
-            if not blocks:
-                target.delete_rows(1, target.max_row)
-            for block in blocks.split() or [source[name].dimensions]:
-                for row in source[name][block if ":" in block else f"{block}:{block}"]:
-                    for cell in row:
-                        target[cell.coordinate].value, target[cell.coordinate].data_type = (
-                            cell.value,
-                            cell.data_type,
-                        )
-        return reply.message
-
-    def type(self, rows, name="Data"):
-        sheet = self.book[name] if name in self.book else self.book.create_sheet(name)
-        sheet.delete_rows(1, sheet.max_row)
-        for number, row in enumerate(rows, 1):
-            for column, value in enumerate(row, 1):
-                sheet.cell(number, column, value)
-
-    def column(self, header, sheet="Fluxes"):
-        rows = self.book[sheet].iter_rows(min_row=6 if sheet == "Totals" else 4, values_only=True)
-        position = next(rows).index(header)
-        return [row[position] for row in rows]
 
 
 @pytest.fixture
@@ -111,11 +70,10 @@ def test_a_wholly_new_table_starts_afresh_if_nothing_uses_the_old_one(host):
 
 def test_columns_keep_their_places_as_others_come_and_go(host):
     before = [cell.value for cell in host.book["Fluxes"][4]]
-    (cv,) = (cell.offset(0, 1) for cell in host.book["Flux options"]["A"] if cell.value == "--cv")
-    cv.value = "2"
+    set_up(host.book, "Precision (CV in %)", "2")
     host.run()
     assert [cell.value for cell in host.book["Fluxes"][4]] == [*before, "MDF", "VBF"]
-    cv.value = None
+    set_up(host.book, "Precision (CV in %)")
     host.run()
     assert host.column("MDF") == ["#N/A"] * 4
 
@@ -197,7 +155,7 @@ def test_a_row_that_the_user_has_pasted_below_is_theirs(host, width):
 def test_the_filter_takes_in_the_users_columns(host):
     host.book["Fluxes"]["AH6"] = "after rain"
     reply = pressed("fluxes", host.folder, to_bytes(host.book), "Data", "B2")
-    assert reply.placings[0].filtered_cells == "A4:AH8"
+    assert next(each.filtered_cells for each in reply.placings if each.name == "Fluxes") == "A4:AH8"
 
 
 @pytest.mark.parametrize(("cells", "kept"), [("G1:G999", True), ("AH5:AH8", False)])
@@ -309,11 +267,15 @@ def test_analyze_keeps_what_the_user_put_on_the_results(analysed, tmp_path, comm
 def test_a_calibration_of_an_earlier_run_does_not_pass_for_this_ones(host):
     host.type([gc.LIST_HEADER, *gc.injections()])
     host.type(gc.CERTIFIED, "Std")
-    options = {row[0].value: row[1] for row in host.book["Flux options"].iter_rows()}
-    options["--standards"].value, options["--height"].value, options["--temp"].value = "Std", "20 cm", "20"
+    for label, value in {
+        "Sheets of standards": "Std",
+        "Chamber height": "20 cm",
+        "Air temperature": "20",
+    }.items():
+        set_up(host.book, label, value)
     host.run()
     assert table_below(host.book["Calibration"], "Run")["all samples"]["Curve"] == "linear"
-    options["--standards"].value = None
+    set_up(host.book, "Sheets of standards")
     host.run(SEASON)
     assert {host.book[name]["A4"].value for name in ("Calibration", "Vials")} == {
         "This run used no peak areas."

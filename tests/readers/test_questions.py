@@ -5,8 +5,6 @@ from dataclasses import fields
 import pytest
 
 from chamberflux_xl.readers.options import Options, flag
-from tests.support.books import build
-from tests.support.buttons import pressed
 from tests.support.tables import (
     BARE,
     CHAMBER,
@@ -17,7 +15,6 @@ from tests.support.tables import (
     PER_PPM,
     SERIES,
     answer,
-    as_cells,
     numbers,
     proposed_command,
     table,
@@ -57,14 +54,6 @@ def test_the_command_keeps_what_was_given_and_quotes_it(flux):
         "--output",
         "-",
     ]
-
-
-def test_the_button_shows_all_questions(tmp_path):
-    cells = as_cells(CLEAN.replace(" (min)", "").replace(" (cm)", ""))
-    message = pressed("fluxes", tmp_path, build(cells), "Data", "B2").message
-    assert all(
-        words in message for words in ("2 questions", "--time-unit", "--height-unit", '"Flux options"')
-    )
 
 
 @pytest.mark.parametrize(

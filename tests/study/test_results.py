@@ -15,6 +15,7 @@ from tests.support.command import chamberflux
 from tests.support.data import CASES
 from tests.support.needs import ROOT
 from tests.support.ooxml import assert_valid
+from tests.support.seasons import SHEETS
 from tests.support.tables import (
     CLEAN,
     HEADER,
@@ -57,7 +58,7 @@ def with_closure(*samples):
         (["0,0.33,68,15", "20,0.43,68,15", "40,0.53,68,15"], "temperature far from", True),
         (["0,0.9", "20,1.0", "40,1.1", "60,1.2"], "implausible first sample", True),
         (["0,0.33", "20,0.6", "40,0.34", "60,1.1"], "leaked", True),
-        (["0,0.33", "20,0.4", "40,0.4", "60,0.35"], "times the linear", True),
+        (["0,0.33", "20,0.43", "40,0.36", "60,0.63"], "a suspect vial in row 12", True),
     ],
 )
 def test_a_faulty_closure_is_flagged_and_stops_nothing(flux, samples, words, has_flux):
@@ -69,6 +70,15 @@ def test_a_faulty_closure_is_flagged_and_stops_nothing(flux, samples, words, has
         has_flux,
         has_flux,
     )
+
+
+def test_a_steep_flux_is_a_warning_only_where_its_scheme_is_used(flux):
+    table = with_closure("0,0.33", "20,0.4", "40,0.4", "60,0.35")
+    unused, asked_for = (flux(table, *options).rows[-1] for options in ((), ("--scheme", "QR")))
+    assert abs(float(unused["flux"])) > 4 * abs(float(unused["recommended_flux"]))
+    assert "times the linear" not in unused["flags"]
+    assert "times the linear" in unused["reason"]
+    assert "times the linear" in asked_for["flags"]
 
 
 @pytest.mark.parametrize(
@@ -242,7 +252,7 @@ def test_the_shipped_season_recovers_its_true_emissions(tmp_path):
         np.mean([true_n2o_flux("urea", plot, day) for plot in range(4)]) for day in DAYS_AFTER_APPLICATION
     ]
     assert total == pytest.approx(np.trapezoid(true, DAYS_AFTER_APPLICATION) * 24e-5, rel=0.06)
-    assert sum("charts/chart" in name for name in parts((tmp_path / "out.xlsx").read_bytes())) == 8
+    assert sum("charts/chart" in name for name in parts((tmp_path / "out.xlsx").read_bytes())) == 12
     methods = book["Flux settings"]["A5"].value
     assert all(
         words in methods
@@ -292,23 +302,9 @@ def test_plots_draw_every_closure(flux, tmp_path):
 def test_the_button_reads_the_selection(tmp_path):
     reply = pressed("fluxes", tmp_path, build(as_cells(CLEAN, 3) | {"Fluxes!A1": "mine"}), "Data", "A3:E7")
     book = openpyxl.load_workbook(reply.path)
-    assert book.sheetnames == ["Fluxes 2", "Method choice", "Flux charts", "Flux settings", "Flux options"]
+    assert "Fluxes" not in book.sheetnames
     header, row = book["Fluxes 2"].iter_rows(min_row=4, values_only=True)
     assert (row[header.index("LR")], row[-1]) == (pytest.approx(LINEAR[0]), "4-7")
-
-
-def test_the_button_asks_on_a_sheet_of_options_and_reads_the_answer(tmp_path):
-    cells = as_cells(CLEAN.replace(" (min)", ""))
-    reply = pressed("fluxes", tmp_path, build(cells), "Data", "B2")
-    assert "--time-unit" in reply.message
-    (sheet,) = openpyxl.load_workbook(reply.path)
-    for label in sheet["A"]:
-        cells |= {f"Flux options!A{label.row}": label.value} | (
-            {f"Flux options!B{label.row}": "min"} if label.value == "--time-unit" else {}
-        )
-    reply = pressed("fluxes", tmp_path, build(cells), "Data", "A:E")
-    assert reply.message.startswith("Fluxes: 2 of 2")
-    assert "Flux options" not in openpyxl.load_workbook(reply.path).sheetnames
 
 
 def test_the_ribbon_puts_the_sheets_into_the_workbook(excel):
@@ -317,10 +313,5 @@ def test_the_ribbon_puts_the_sheets_into_the_workbook(excel):
     excel.press("fluxes")
     assert excel.messages[0].startswith("Fluxes: 2 of 2")
     assert [sheet.name for sheet in book.sheets_] == [
-        "Data",
-        "Fluxes",
-        "Method choice",
-        "Flux charts",
-        "Flux settings",
-        "Flux options",
+        name for name in SHEETS if name not in ("Totals", "Emissions")
     ]

@@ -6,6 +6,7 @@ import zipfile
 from dataclasses import replace
 from pathlib import Path
 
+from openpyxl.worksheet.formula import ArrayFormula
 from pyopenvba.apps.excel import ExcelApplication, _model
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject, method
 from pyopenvba.interpreter._preprocess import strip_directives
@@ -35,6 +36,8 @@ def cells_as_workbook(book):
     for sheet in book.sheets_:
         for (row, column), cell in sheet.cells_.items():
             value = cell.formula or getattr(cell.value, "name", cell.value)
+            if (row, column) in sheet.array_formulas:
+                value = ArrayFormula(sheet.array_formulas[row, column].address(False), value)
             if value is not EMPTY:
                 cells[sheet.name, row, column] = getattr(value, "serial", value), bool(cell.formula)
 
@@ -139,9 +142,18 @@ class Excel:
                 return plain_copy(cells)
             assert cells.Address() == destination.Address() == "$1:$1048576"
             destination.sheet.cells_.update(
-                {place: replace(cell) for place, cell in cells.sheet.cells_.items()}
+                {place: replace(cell, stale=bool(cell.formula)) for place, cell in cells.sheet.cells_.items()}
             )
+            destination.sheet.array_formulas = dict(cells.sheet.array_formulas)
+            destination.sheet.shape_changed()
             return EMPTY
+
+        def copy_sheet(sheet, before, after):
+            """The interpreter refuses a sheet with drop-down lists or conditional formats. They are left behind."""
+            with monkeypatch.context() as patch:
+                patch.setattr(sheet, "validations", [])
+                patch.setattr(sheet, "part_name", "")
+                return plain_sheet_copy(sheet, before, after)
 
         def add_from(_books, template):
             if template is MISSING:
@@ -155,6 +167,7 @@ class Excel:
             self.described[name] = description, category, list(hints.items)
 
         plain_add, plain_copy, book = _model.Workbooks.Add, _model.Range.Copy, _model.Workbook
+        plain_sheet_copy = _model.Worksheet.Copy
         self.addin.is_addin = True
         add(
             book,
@@ -174,6 +187,8 @@ class Excel:
             setter=lambda page, area: setattr(page, "area", area),
         )
         add(_model.Range, "Copy", copy_cells, "Destination")
+        add(_model.Range, "ClearOutline", lambda _: EMPTY)
+        add(_model.Worksheet, "Copy", copy_sheet, "Before", "After")
         add(_model.Sheets, "Copy", copy_sheets)
         add(book, "FileFormat", lambda _: self.file_format)
         add(_model.Workbooks, "Add", add_from, "Template")

@@ -5,16 +5,8 @@ FIRST, SECOND, THIRD = "2026-05-01", "2026-05-11", "2026-05-21"
 # Each closure's flux, in µg N m⁻² h⁻¹, by its date and plot.
 SEASON = {(FIRST, "P1"): 11, (FIRST, "P2"): 12, (SECOND, "P1"): 21, (SECOND, "P2"): 22}
 # Of a workbook with that season, after a press of the button.
-SHEETS = [
-    "Data",
-    "Fluxes",
-    "Totals",
-    "Emissions",
-    "Method choice",
-    "Flux charts",
-    "Flux settings",
-    "Flux options",
-]
+RESULTS = ["Fluxes", "Totals", "Emissions", "Method choice", "Flux charts", "Flux settings"]
+SHEETS = ["Data", "Summary", "Flux overview", "Review", "Decisions", "Setup", *RESULTS, "Last run"]
 
 
 def vials(fluxes):

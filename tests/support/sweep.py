@@ -86,6 +86,8 @@ CALLS = [
     *_each("VLOOKUP", "2 {1,10;2,20;4,40} 2 0", "3 {1,10;2,20;4,40} 2 1", "4 xs 1 0"),
     *_each("HLOOKUP", "2 {1,2,4;10,20,40} 2 0", "3 {1,2,4;10,20,40} 2 1", "1 xs 3 0"),
     *_each("PI NA TRUE FALSE", ""),
+    "ADDRESS 3 2",
+    'HYPERLINK "#A1" "there"',
     "CHOOSE 2 4 7 9",
     "CONCAT ids",
     'COUNTIFS ids "a" xs ">1"',

@@ -20,6 +20,8 @@ from chamberflux_xl.readers.tables.documents import Document, naming, open_docum
 from chamberflux_xl.readers.tables.sources import Sources
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+# A file with this share of a copy's rows is its original, perhaps mended or grown.
+_SAME_TABLE = 0.8
 _OTHER_TABLES = ("join", "standards")
 
 
@@ -161,7 +163,7 @@ def _holds_most_of(document: Document, copy: Grid) -> bool:
     copied = rows(copy)
     for read in document.sheets.values():
         with suppress(UserError):
-            if 2 * len(copied & rows(read())) > len(copied):
+            if len(copied & rows(read())) > _SAME_TABLE * len(copied):
                 return True
     return False
 

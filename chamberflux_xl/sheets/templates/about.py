@@ -7,7 +7,7 @@ from openpyxl import Workbook
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.page import Page
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 VENTEREA_2009 = (
     "Venterea, Spokas & Baker (2009). Accuracy and precision analysis of chamber-based nitrous oxide gas flux "
@@ -27,7 +27,7 @@ VENTEREA_2020 = (
     "Journal of Environmental Quality, doi:10.1002/jeq2.20118."
 )
 _COMMON = {
-    "Cells": "Type in the yellow cells. Green cells are results.",
+    "Cells": "Type in the yellow cells. Results are green if sound, amber if in doubt, and red if withheld.",
     "Origin": "Part of chamberflux-xl. Written from the papers' inputs and equations: the original USDA-ARS "
     "workbooks were not at hand, and their authors have not checked this one.",
 }

@@ -56,6 +56,8 @@ def test_formulas_on_the_results_follow_their_closures(host):
         [26, kg_per_ha(12, 26, 32), 52, 32, f"{FIRST} / P1"]
     )
     assert [sheet.name for sheet in book.sheets_] == [*SHEETS, "Mine"]
+    assert host.app.evaluate("ActiveSheet.Name") == "Summary"
+    host.do('Worksheets("Fluxes").Activate')
     assert host.app.evaluate('ActiveSheet.Range("K8").Comment.Text') == "wet day"
     assert [
         host.app.evaluate(f"ActiveWindow.{each}") for each in ("FreezePanes", "SplitRow", "SplitColumn")

@@ -18,6 +18,7 @@ from tests.support.books import FLUX, SERIES, build, link_the_add_in, parts, sto
 from tests.support.cases import SKIPPED_OR_ZERO, by_recalc, cases_workbook, close_to, results
 from tests.support.closures import thuenen
 from tests.support.lab_workbook import assert_agrees_with_r, lab_workbook
+from tests.support.seasons import SHEETS
 from tests.support.tables import CLEAN, LINEAR, as_cells
 from tests.support.templates import WORKBOOKS, named_values, table_below, values_of
 
@@ -110,14 +111,7 @@ def test_fluxes_from_a_table(calc):
     for _ in range(2):
         assert calc.press("fluxes", "Data!B2").startswith("Fluxes: 2 of 2")
     book = values_of(calc.saved())
-    assert book.sheetnames == [
-        "Data",
-        "Fluxes",
-        "Method choice",
-        "Flux charts",
-        "Flux settings",
-        "Flux options",
-    ]
+    assert book.sheetnames == [name for name in SHEETS if name not in ("Totals", "Emissions")]
     assert [row["LR"] for row in table_below(book["Fluxes"], "id").values()] == pytest.approx(LINEAR)
 
 

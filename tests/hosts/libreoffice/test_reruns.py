@@ -9,9 +9,10 @@ import pytest
 from tests.support import gc
 from tests.support.books import build, parts
 from tests.support.command import chamberflux
+from tests.support.host import setting
 from tests.support.libreoffice import convert
 from tests.support.needs import ROOT
-from tests.support.seasons import FIRST, SEASON, SECOND, SHEETS, THIRD, cells_of, kg_per_ha, vials
+from tests.support.seasons import FIRST, RESULTS, SEASON, SECOND, SHEETS, THIRD, cells_of, kg_per_ha, vials
 from tests.support.templates import table_below, values_of
 
 # A new date and a new treatment come first, P1's first closure is gone, and one flux has changed.
@@ -23,6 +24,7 @@ LATER = {
     (SECOND, "P1"): 21,
     (FIRST, "P2"): 12,
 }
+CHARTS = [{"Summary"}, {"Review"}, *[{"Flux charts"}] * 4]
 
 
 def retype(calc, fluxes):
@@ -43,7 +45,7 @@ def sheet_names(calc):
 def show_only(calc, plot):
     """Filter the sheet Fluxes. Its first row must be of another plot."""
     calc.run(
-        "table = document.getPropertyValue('UnnamedDatabaseRanges').getByTable(1)\n"
+        "table = document.getPropertyValue('UnnamedDatabaseRanges').getByTable(cell('Fluxes!A1').CellAddress.Sheet)\n"
         "only = uno.createUnoStruct('com.sun.star.sheet.TableFilterField')\n"
         f"only.Field, only.StringValue = 3, {plot!r}\n"
         "only.Operator = uno.Enum('com.sun.star.sheet.FilterOperator', 'EQUAL')\n"
@@ -125,7 +127,7 @@ def test_the_sheets_have_all_that_the_commands_have(calc, tmp_path):
                 len(sheet._charts),
                 round(sheet.column_dimensions["A"].width),
             )
-            for sheet in map(book.__getitem__, SHEETS[1:5])
+            for sheet in map(book.__getitem__, RESULTS[:4])
         }
 
     calc.load(build(cells_of({closure: SEASON[closure] for closure in [(FIRST, "P1"), (SECOND, "P1")]})))
@@ -140,7 +142,7 @@ def test_the_sheets_have_all_that_the_commands_have(calc, tmp_path):
             # The column of dates is new, and has gone to the right.
             assert ours.pop("Fluxes")[:2] == commands.pop("Fluxes")[:2]
         assert ours == commands
-        assert sheets_read_by_charts(calc.saved()) == [{"Flux charts"}] * 4
+        assert sheets_read_by_charts(calc.saved()) == CHARTS
     bottom, table = calc.run(
         "chart = cell('Flux charts!A1').Spreadsheet.DrawPage[0]\n"
         "result = [chart.Position.Y + chart.Size.Height, cell('Flux charts!A44').Position.Y]"
@@ -158,7 +160,7 @@ def test_what_was_typed_over_our_cells_is_kept_on_a_copy(calc):
     assert '"Fluxes kept"' in run(calc)
     places = ("Fluxes!K5", "Fluxes kept!K5", "Flux charts kept!N30")
     assert [calc.shown(place) for place in places] == pytest.approx([11, 99, "for the poster"])
-    assert sheets_read_by_charts(calc.saved()) == [{"Flux charts"}] * 4 + [{"Flux charts kept"}] * 4
+    assert sheets_read_by_charts(calc.saved()) == CHARTS + [{"Flux charts kept"}] * 4
     assert "kept" not in run(calc)
 
 
@@ -201,7 +203,7 @@ def test_the_sheets_of_a_released_run_are_refilled_in_their_places(calc):
     for _ in range(2):
         calc.press("fluxes", "Data!A1:F50")
         assert [calc.shown(place) for place in places] == pytest.approx([26, *[kg_per_ha(12, 26, 32)] * 2])
-    assert sorted(sheet_names(calc)) == sorted(SHEETS)
+    assert sorted(sheet_names(calc)) == sorted([*SHEETS, "Flux options"])
     assert calc.shown("Totals!D14") == "mean"
 
 
@@ -223,11 +225,11 @@ def test_the_button_goes_from_peak_areas_to_fluxes_and_again(calc, tmp_path):
     calc.load(
         gc.write(tmp_path, GC=[gc.LIST_HEADER, *gc.injections()], Calibration=gc.CERTIFIED).read_bytes()
     )
-    assert "--standards Calibration" in calc.press("fluxes", "GC!B2")
-    options = openpyxl.load_workbook(io.BytesIO(calc.saved()))["Flux options"]
-    rows = {cell.value: cell.row for cell in options["A"]}
-    for option, value in {"--standards": "Calibration", "--height": "20 cm", "--temp": "20"}.items():
-        calc.run(f"cell('Flux options!B{rows[option]}').String = {value!r}")
+    assert '"Sheets of standards"' in calc.press("fluxes", "GC!B2")
+    book = openpyxl.load_workbook(io.BytesIO(calc.saved()))
+    assert setting(book, "Sheets of standards").value == "Calibration"
+    for label, value in {"Chamber height": "20 cm", "Air temperature": "20"}.items():
+        calc.run(f"cell('Setup!{setting(book, label).coordinate}').String = {value!r}")
     for factor in (1, 2):
         for row, ppm in enumerate(gc.TANKS.values(), 2):
             calc.run(f"cell('Calibration!B{row}').Value = {factor * ppm}")

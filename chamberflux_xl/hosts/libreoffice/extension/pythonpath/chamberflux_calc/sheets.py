@@ -153,7 +153,9 @@ def _take_heights(original: Any, sheet: Any, count: int) -> None:
     rows, top = original.Rows, 0
     for height, alike in groupby(rows.getByIndex(row).Height for row in range(count)):
         bottom = top + len(list(alike)) - 1
-        if any(abs(sheet.Rows.getByIndex(row).Height - height) > _SAME_SIZE for row in range(top, bottom + 1)):
+        if any(
+            abs(sheet.Rows.getByIndex(row).Height - height) > _SAME_SIZE for row in range(top, bottom + 1)
+        ):
             sheet.getCellRangeByPosition(0, top, 0, bottom).Rows.Height = height
         top = bottom + 1
 
