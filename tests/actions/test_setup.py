@@ -5,7 +5,7 @@ from dataclasses import fields
 
 import pytest
 
-from chamberflux_xl.readers.options import Options
+from chamberflux_xl.readers.options import Options, flag
 from chamberflux_xl.sheets.saving import to_bytes
 from chamberflux_xl.sheets.setting_words import SETTINGS, note_on, without_flags
 from tests.support.books import build
@@ -153,6 +153,11 @@ def test_every_option_has_a_label_of_its_own_and_a_note_without_flags():
     assert list(SETTINGS) == [option.name for option in fields(Options)]
     assert len({each.label for each in SETTINGS.values()}) == len(SETTINGS)
     assert [name for name in SETTINGS if FLAG.search(note_on(name)) or "FILE" in note_on(name)] == []
+
+
+def test_the_manual_pairs_every_label_with_its_flag():
+    page = (ROOT / "docs" / "season.md").read_text(encoding="utf-8")
+    assert [name for name, each in SETTINGS.items() if f"| {each.label} | `{flag(name)}` |" not in page] == []
 
 
 def test_every_flag_that_a_reader_can_name_has_a_label():

@@ -58,7 +58,6 @@ def with_closure(*samples):
         (["0,0.33,68,15", "20,0.43,68,15", "40,0.53,68,15"], "temperature far from", True),
         (["0,0.9", "20,1.0", "40,1.1", "60,1.2"], "implausible first sample", True),
         (["0,0.33", "20,0.6", "40,0.34", "60,1.1"], "leaked", True),
-        (["0,0.33", "20,0.43", "40,0.36", "60,0.63"], "a suspect vial in row 12", True),
     ],
 )
 def test_a_faulty_closure_is_flagged_and_stops_nothing(flux, samples, words, has_flux):

@@ -14,6 +14,7 @@ from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, error
 
 from chamberflux_xl.hosts.excel.addin import our_modules
 from chamberflux_xl.hosts.excel.generated import Interpreter
+from chamberflux_xl.readers.files.grid import address
 from tests.support.books import build
 from tests.support.xlwings_com import Server
 
@@ -37,7 +38,7 @@ def cells_as_workbook(book):
         for (row, column), cell in sheet.cells_.items():
             value = cell.formula or getattr(cell.value, "name", cell.value)
             if (row, column) in sheet.array_formulas:
-                value = ArrayFormula(sheet.array_formulas[row, column].address(False), value)
+                value = ArrayFormula(address(row, column), value)
             if value is not EMPTY:
                 cells[sheet.name, row, column] = getattr(value, "serial", value), bool(cell.formula)
 

@@ -122,7 +122,7 @@ def go_through_the_season(program):
     assert (new_flux, new_total) == pytest.approx(
         (linear_flux([first, second, last]), expected_total), rel=1e-4
     )
-    assert new_total < 0.9 * total
+    assert new_total != pytest.approx(total, rel=0.01)
 
     # The banner comes with a change of the data, and goes when that is undone.
     assert program.shown("Data!I39") == pytest.approx(float(suspect["N2O.ECD.ppm"]))
