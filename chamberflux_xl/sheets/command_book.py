@@ -13,6 +13,7 @@ from chamberflux_xl.readers.questions import Question
 from chamberflux_xl.readers.saved.copies import copies_of
 from chamberflux_xl.readers.saved.decisions import DecisionSheet
 from chamberflux_xl.readers.saved.workbook import DECISIONS
+from chamberflux_xl.readers.tables.dates import date_in
 from chamberflux_xl.run import Run
 from chamberflux_xl.sheets import last_run, style
 from chamberflux_xl.sheets.fingerprint import add_fingerprint
@@ -24,6 +25,7 @@ from chamberflux_xl.sheets.provenance import written_by
 from chamberflux_xl.sheets.season_book import SHEETS, SUMMARY, Surroundings, season_book
 from chamberflux_xl.sheets.setup_sheet import SetupForm
 from chamberflux_xl.sheets.target import Position
+from chamberflux_xl.wording import BETWEEN_NAMES
 
 _MOMENTS = {
     datetime.datetime: style.BODY.showing(f"{DATE} hh:mm:ss"),
@@ -70,8 +72,20 @@ def command_book(
 
 
 def _with_todays_names(run: Run, decided: Sequence[DecisionSheet]) -> list[list[str]]:
-    rows = (row for sheet in decided for row in sheet.rows)
-    return [[outcome.name or row[0], *row[1:]] for outcome, row in zip(run.outcomes, rows, strict=True)]
+    rows = ((sheet, row) for sheet in decided for row in sheet.rows)
+    return [
+        [outcome.name or _tied_to_its_table(row[0], sheet), *row[1:]]
+        for outcome, (sheet, row) in zip(run.outcomes, rows, strict=True)
+    ]
+
+
+def _tied_to_its_table(closure: str, sheet: DecisionSheet) -> str:
+    """On the new sheet, a bare name that matched nothing must not come to mean a closure of the new tables."""
+    homes = sorted({source.sheet for source in sheet.home if source.sheet})
+    if date_in(closure) or not homes or " (for " in closure:
+        return closure
+    date = date_in(homes[0]) if len(homes) == 1 else ""
+    return f"{date}{BETWEEN_NAMES}{closure}" if date else f"{closure} (for {homes[0]})"
 
 
 def _add_copy(book: Draft, name: str, grid: Grid) -> None:

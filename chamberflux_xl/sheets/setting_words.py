@@ -138,6 +138,7 @@ _OF_A_SHELL = {
     "See chamberflux flux --help.": "Delete that row, and use the sheet Setup.",
     "A field sheet goes after --join.": "A field sheet goes under --join.",
     ", once for each column": ", with a cell for each column",
+    "leave that option out": "empty that setting",
     "once for each column": "a cell for each column",
 }
 

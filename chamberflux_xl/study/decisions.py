@@ -16,7 +16,7 @@ from chamberflux_xl.study.closure_names import (
     shown_value,
     vial_names,
 )
-from chamberflux_xl.study.samples import GasSeries, Samples
+from chamberflux_xl.study.samples import GasSeries, Samples, Source
 from chamberflux_xl.wording import BETWEEN_NAMES, abridged, in_a_row
 
 # A typed time or value may be rounded by this share.
@@ -36,7 +36,7 @@ class Decision:
     """Without a `method`, something is left out. Without a `gas`, it holds for all.
 
     `where` says where it is written. `spellings` are the closure's name as typed, and with its date as we write it.
-    `home` has the sheets of the table that it was made for.
+    `home` has the tables that it was made for, if those are known.
     """
 
     where: str
@@ -45,7 +45,7 @@ class Decision:
     gas: str
     method: str
     reason: str
-    home: tuple[str, ...] = ()
+    home: frozenset[Source] = frozenset()
 
     @property
     def words(self) -> str:
@@ -101,7 +101,8 @@ def decision_notices(outcomes: Sequence[Outcome]) -> list[str]:
             notices.append(f'{decision.where}: "{decision.spellings[0]}" is taken to be "{outcome.name}".')
     if unexplained := [each.decision.where for each in outcomes if not each.decision.reason]:
         notices.append(
-            f"{abridged(unexplained, 6)}: no reason is given. Add one, so that others can follow it."
+            f"Decisions without a reason: {len(unexplained):,}. Add one, so that others can follow them. "
+            f"The first is in {unexplained[0]}."
         )
     return notices
 
@@ -131,18 +132,26 @@ class _Names:
         )
         if not found:
             raise _Unmatched(f'there is no closure "{typed}". Pick its name again, or delete the row.')
-        # The first sheet of a season has no date in its closures' names until a second one comes.
-        at_home = [closure for closure in found if self._sheet_of(closure) in decision.home]
-        found = at_home or found
+        # A name without a date means another closure in another date's table.
+        if decision.home and not self._is_dated(found[0], spellings):
+            found = [closure for closure in found if self._source_of(closure) in decision.home]
+        if not found:
+            raise _Unmatched(
+                f'"{typed}" has no date, and was decided for another table. Pick its name again.'
+            )
         if len(found) > 1:
             raise _Unmatched(
                 f'"{typed}" could be {abridged([self.all[each] for each in found], 3)}. Pick its name again.'
             )
         return found[0]
 
-    def _sheet_of(self, closure: int) -> str:
+    def _is_dated(self, closure: int, spellings: list[tuple[str, ...]]) -> bool:
+        days = self._labels.columns.get(self._labels.date)
+        return bool(days and any(days[closure] in parts for parts in spellings))
+
+    def _source_of(self, closure: int) -> Source:
         origins = self._samples.origins
-        return origins.sources[origins.source_of[self._samples.closures.first_rows[closure]]].sheet
+        return origins.sources[origins.source_of[self._samples.closures.first_rows[closure]]]
 
     @cached_property
     def _by_part(self) -> dict[str, set[int]]:

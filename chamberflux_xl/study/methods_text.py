@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from chamberflux_xl import __version__
 from chamberflux_xl.core.recommendation.methods import GOLD
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.study.calibration_text import about_calibration, about_precision
 from chamberflux_xl.study.choice_text import about_choice
-from chamberflux_xl.study.fluxes import USUAL_SCHEME, GasFluxes
+from chamberflux_xl.study.fluxes import USUAL_SCHEME
 from chamberflux_xl.study.gold_text import about_gold, about_hmr, screening_tests
 from chamberflux_xl.study.recommended import Recommended
 from chamberflux_xl.study.recommended_text import gas_name
@@ -41,7 +43,7 @@ def methods_paragraph(season: Season) -> str:
         sentences.append(_about_golden(golden, season))
     elif any(gas.method.scheme in ("HMR", "KappaMax") for gas in season.recommended):
         sentences += about_hmr(season.results, season)
-    sentences += _about_threshold(season.recommended) + _about_exceptions(season.results)
+    sentences += _about_threshold(season.recommended) + _about_exceptions(season)
     if any("plot_flux" in result.columns for result in season.results):
         sentences.append(
             "Fluxes over bands were scaled to the whole plot (Way et al. 2011) with the mean of that date's "
@@ -82,16 +84,19 @@ def _about_threshold(gases: list[Recommended]) -> list[str]:
     ]
 
 
-def _about_exceptions(results: list[GasFluxes]) -> list[str]:
+def _about_exceptions(season: Season) -> list[str]:
     gases = defaultdict(list)
-    for result in results:
+    for result in season.results:
+        is_counted = result.series.applies & ~np.isin(
+            season.samples.closures.of_row, list(result.series.left_out)
+        )
         remarks = (
             (
                 (result.choices.astype(bool) & ~result.findings.withheld).sum(),
                 "scheme",
                 "chosen by the authors",
             ),
-            ((result.series.excluded & result.series.applies).sum(), "sample", "excluded"),
+            ((result.series.excluded & is_counted).sum(), "sample", "excluded"),
             (len(result.series.left_out), "closure", "excluded by the authors"),
             (
                 (result.findings.withheld & result.present).sum() - len(result.series.left_out),

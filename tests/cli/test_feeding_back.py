@@ -128,13 +128,89 @@ def test_joined_tables_and_standards_are_copied_too(tmp_path):
     assert column(run("elsewhere/fluxes.xlsx")[1]) == pytest.approx(gc.FLUXES)
 
 
+def field_and_list(flux):
+    """The field sheet and the vials' numbers are the same on every date."""
+    times = list(enumerate((0, 0.5, 1), 1))
+    return {
+        "Field": [
+            ("plot", "vial", "time (h)", "height (m)"),
+            *(("P1", vial, hours, 1) for vial, hours in times),
+        ],
+        "GC": [("vial", "N2O (ug N/m3)"), *((vial, 400 + flux * hours) for vial, hours in times)],
+    }
+
+
+def in_two_files(day, flux):
+    for name, rows in field_and_list(flux).items():
+        with Path(f"{name} {day}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+    return f"Field {day}.csv", "--join", f"GC {day}.csv"
+
+
+def test_a_new_dates_list_of_vials_comes_on_top_of_the_earlier_ones():
+    run(*in_two_files(FIRST, 11), output="fluxes.xlsx")
+    assert column(run("fluxes.xlsx", *in_two_files(SECOND, 21))[1]) == pytest.approx([11, 21])
+
+
+def test_new_samples_alone_never_get_the_earlier_ones_concentrations():
+    run(*in_two_files(FIRST, 11), output="fluxes.xlsx")
+    field, *join = in_two_files(SECOND, 21)
+    chamberflux("flux", field, "--options", "fluxes.xlsx").assert_refused(
+        "Give --join the file that goes with them"
+    )
+    assert column(run(field, *join, "--options", "fluxes.xlsx")[1]) == pytest.approx([21])
+
+
+def test_a_mended_file_to_join_takes_the_place_of_its_copy():
+    run(*in_two_files(FIRST, 11), output="fluxes.xlsx")
+    assert column(run("fluxes.xlsx", *in_two_files(FIRST, 15)[1:])[1]) == pytest.approx([15])
+
+
+def test_a_workbook_for_each_date(tmp_path):
+    for day, flux in ((FIRST, 11), (SECOND, 21), (THIRD, 31)):
+        gc.write(tmp_path, **field_and_list(flux)).rename(f"{day}.xlsx")
+    run(f"{FIRST}.xlsx", f"{SECOND}.xlsx", "--sheet", "Field", "--join", "GC", output="fluxes.xlsx")
+    assert column(run("fluxes.xlsx", f"{THIRD}.xlsx")[1]) == pytest.approx([11, 21, 31])
+    assert column(run(f"{THIRD}.xlsx", "--options", "fluxes.xlsx")[1]) == pytest.approx([31])
+
+
+def test_a_decision_without_a_date_never_passes_to_another_dates_closure():
+    for day in (FIRST, SECOND):
+        write(f"{day}.csv", {(day, "P1"): int(day[-2:]), (day, "P2"): 50}, dated=False)
+    first_run(f"{FIRST}.csv", decision=("P1", *LEAVE_OUT[1:]))
+    ran, book = run(f"{SECOND}.csv", "--options", "fluxes.xlsx", output="second.xlsx")
+    assert ("NOT applied" in ran.out, column(book)) == (True, pytest.approx([11, 50]))
+    assert column(run("second.xlsx")[1]) == pytest.approx([11, 50])
+    for arguments in (
+        ("second.xlsx", f"{FIRST}.csv"),
+        (f"{SECOND}.csv", f"{FIRST}.csv", "--options", "fluxes.xlsx"),
+    ):
+        assert column(run(*arguments)[1]) == [pytest.approx(11), pytest.approx(50), None, pytest.approx(50)]
+
+
+def test_closures_that_are_named_by_their_file_keep_their_names():
+    for number, site in enumerate(("north", "south", "east"), 1):
+        write(f"{site}.csv", {(FIRST, "P1"): 10 * number})
+    by_file = ("--id", "source", "--id", "plot")
+    first_run("north.csv", "south.csv", *by_file, decision=(f"{FIRST} / south.csv / P1", *LEAVE_OUT[1:]))
+    assert column(run("fluxes.xlsx", "east.csv")[1]) == [pytest.approx(10), None, pytest.approx(30)]
+
+
+def test_rows_that_only_the_copy_has_are_named():
+    days = {(f"2026-05-{day:02}", "P1"): day for day in range(1, 9)}
+    write("may.csv", days)
+    first_run("may.csv")
+    write("may.csv", dict(list(days.items())[1:]))
+    assert "NOT used (rows 2, 3, 4)" in run("fluxes.xlsx", "may.csv")[0].out
+
+
 def test_a_setup_leads_to_no_other_file():
     write("may.csv", SEASON)
     write("private.csv", SEASON)
     book = first_run("may.csv")
     set_up(book, "Sheets to join", "private.csv")
     book.save("fluxes.xlsx")
-    chamberflux("flux", "fluxes.xlsx").assert_refused("none of its sheets")
+    chamberflux("flux", "fluxes.xlsx").assert_refused("no sheet beside the samples")
 
 
 def test_a_table_that_a_sheet_would_change_is_not_copied():

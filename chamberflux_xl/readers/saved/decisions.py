@@ -17,6 +17,7 @@ from chamberflux_xl.readers.tables.dates import ORDERS, date_in, iso, read_dates
 from chamberflux_xl.readers.tables.table import as_text
 from chamberflux_xl.study.closure_names import NO_TIME
 from chamberflux_xl.study.decisions import Decision, Vial
+from chamberflux_xl.study.samples import Source
 from chamberflux_xl.wording import BETWEEN_NAMES
 
 HEADERS = ("Closure", "Vial", "Gas", "Decision", "Reason")
@@ -33,12 +34,14 @@ _VIAL = re.compile(rf"(?:(?P<time>{_NUMBER})(?: ?min)?|{NO_TIME})(?: ?\((?P<valu
 class DecisionSheet:
     """`rows` has each decision's cells under the HEADERS, and then any others of its row.
 
-    One that was `made_for` a table that is gone may have been meant for another than the one at hand.
+    `home` has the tables that it is for. One that was `made_for` a table that is gone may have been meant
+    for another than the one at hand.
     """
 
     name: str
     decisions: list[Decision]
     rows: list[list[str]]
+    home: frozenset[Source] = frozenset()
     made_for: str = ""
 
 
@@ -49,7 +52,7 @@ def with_decisions(reading: Reading, sheets: Sequence[DecisionSheet]) -> Reading
         for sheet in sheets
         if sheet.made_for and sheet.decisions
     ]
-    decisions = [decision for sheet in sheets for decision in sheet.decisions]
+    decisions = [replace(decision, home=sheet.home) for sheet in sheets for decision in sheet.decisions]
     return replace(reading, notices=notices + reading.notices, decisions=decisions)
 
 
@@ -71,7 +74,7 @@ def read_decisions(sheet: str, grid: Grid, date_order: str) -> DecisionSheet:
         raise UserError(
             f"Sheet {sheet} has over {MOST_DECISIONS:,} rows. Mark so many samples in a column headed exclude."
         )
-    found, home = DecisionSheet(sheet, [], []), place_of(grid).sheets
+    found = DecisionSheet(sheet, [], [])
     for number, row in list(zip(grid.numbers, grid.rows, strict=True))[position + 1 :]:
         texts = [*(as_text(cell).strip() for cell in row), *[""] * (max(columns) + 1)]
         cells = [texts[column] for column in columns]
@@ -87,7 +90,6 @@ def read_decisions(sheet: str, grid: Grid, date_order: str) -> DecisionSheet:
                     gas=_gas(cells[2], places[2]),
                     method=_method(cells[3], places[3], vial),
                     reason=cells[4],
-                    home=home,
                 )
             )
             found.rows.append(cells + [text for at, text in enumerate(texts) if text and at not in columns])

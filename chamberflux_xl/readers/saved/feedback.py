@@ -1,52 +1,53 @@
 """Files read together with the Setup and the decisions that a workbook among them holds."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.files.formats import read_file
-from chamberflux_xl.readers.files.grid import Grid, filled_width
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.options import Options, flag, from_toml
-from chamberflux_xl.readers.saved.copies import with_numbers
+from chamberflux_xl.readers.questions import Unreadable, quoted
 from chamberflux_xl.readers.saved.decisions import DecisionSheet, with_decisions
 from chamberflux_xl.readers.saved.lines import TablePlace
+from chamberflux_xl.readers.saved.originals import Original, original_of
 from chamberflux_xl.readers.saved.workbook import Saved, document_at, find_saved
 from chamberflux_xl.readers.tables.assembly import read_tables
-from chamberflux_xl.readers.tables.documents import Document, naming, open_documents
+from chamberflux_xl.readers.tables.documents import Document, join_source, naming, open_documents
 from chamberflux_xl.readers.tables.sources import Sources
+from chamberflux_xl.wording import abridged, in_a_row
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-# A file with this share of a copy's rows is its original, perhaps mended or grown.
-_SAME_TABLE = 0.8
 _OTHER_TABLES = ("join", "standards")
 
 
 @dataclass
 class Inputs:
-    """`frames` are tables to join, by name. `notices` say what was taken from a workbook, and what was not."""
+    """`frames` are tables to join, by name. `notices` say what was taken from a workbook, and what was not.
+
+    `of_setup` says which options are from a Setup.
+    """
 
     documents: list[Document]
     options: Options
     frames: dict[str, Document] = field(default_factory=dict)
     decided: list[DecisionSheet] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
-    account: dict[str, str] = field(default_factory=dict)
+    of_setup: str = ""
 
     @cached_property
     def sources(self) -> Sources:
         return Sources(self.documents, self.frames)
 
     def read(self) -> Reading:
-        reading = with_decisions(read_tables(self.sources, self.options), self.decided)
-        return replace(
-            reading,
-            notices=self.notices + reading.notices,
-            account=self.account | reading.account,
-        )
+        try:
+            reading = with_decisions(read_tables(self.sources, self.options), self.decided)
+        except Unreadable as problem:
+            raise Unreadable(f"{problem} {self.of_setup}".strip(), problem.seen) from problem
+        account = {"setup": self.of_setup.removesuffix(".")} if self.of_setup else {}
+        return replace(reading, notices=self.notices + reading.notices, account=account | reading.account)
 
 
 def set_up_by(file: Path | None, typed: Options) -> tuple[Options, list[str], Path | None]:
@@ -56,131 +57,170 @@ def set_up_by(file: Path | None, typed: Options) -> tuple[Options, list[str], Pa
     return *from_toml(file).overridden(typed, file), None
 
 
-def open_inputs(paths: Sequence[Path], options: Options, set_up_in: Path | None = None) -> Inputs:
-    """The `options` overrule a Setup. The workbook `set_up_in` gives its Setup and decisions, but no samples."""
-    documents = open_documents(paths, options)
+def open_inputs(paths: Sequence[Path], typed: Options, set_up_in: Path | None = None) -> Inputs:
+    """The `typed` options overrule a Setup. The workbook `set_up_in` gives its Setup and decisions, but no samples."""
+    documents, inputs, workbooks = open_documents(paths, typed), Inputs([], typed), []
     if set_up_in:
-        documents.insert(0, Document(set_up_in.name, read_file(set_up_in), set_up_in))
-    saved = {}
+        document = Document(set_up_in.name, read_file(set_up_in), set_up_in)
+        if not (saved := find_saved(document.sheets)):
+            raise UserError(f"{set_up_in} has no sheet Setup. Name a workbook that an earlier run wrote.")
+        workbooks.append(_Workbook(document, saved, is_first=True, gives_samples=False))
     for document in documents:
         with naming(document.name if len(documents) > 1 else ""):
-            if found := find_saved(document.sheets):
-                saved[document] = found
-    if set_up_in and documents[0] not in saved:
-        raise UserError(f"{set_up_in} has no sheet Setup. Name a workbook that an earlier run wrote.")
-    inputs = Inputs([], options)
-    named = [document for document in saved if not document.in_folder]
-    if named:
-        _take_setup(inputs, named, saved)
-        if inputs.options.encoding != options.encoding:
-            for document in (each for each in documents if each.is_text and each.path):
-                document.sheets = read_file(document.path or Path(), inputs.options.encoding)
-    originals = [document for document in documents if document not in saved]
-    for document in documents:
-        if document not in saved:
-            inputs.documents.append(document)
-        elif document.in_folder:
-            _take_from_folder(inputs, document, saved[document])
+            saved = find_saved(document.sheets)
+        if saved and not document.in_folder:
+            workbooks.append(_Workbook(document, saved, is_first=not workbooks))
+        elif saved and saved.is_output:
+            inputs.notices.append(
+                f"{document.name} is passed over, because it is the output of an earlier run."
+            )
         else:
-            gives_samples = not (set_up_in and document is documents[0])
-            _take_workbook(inputs, document, saved[document], options, originals, gives_samples)
+            inputs.documents.append(document)
+            unused = f"The Setup and the decisions in {document.name} are not used. To use them, name that file itself."
+            inputs.notices += [unused] if saved else []
+    if workbooks:
+        _take_workbooks(inputs, workbooks, typed)
     if not inputs.documents:
         raise UserError(
             "It holds the results of a run, but no samples. Name the lab's own files as well, to run them with its "
             "Setup and decisions."
         )
-    if named:
-        _check_names(inputs, options, named[0])
     return inputs
 
 
-def _take_setup(inputs: Inputs, named: list[Document], saved: dict[Document, Saved]) -> None:
-    first, *others = named
-    own = saved[first].setup.options
-    inputs.options, inputs.notices = own.overridden(inputs.options, first.name)
-    inputs.account["setup"] = f"from {first.name}"
+@dataclass
+class _Workbook:
+    document: Document
+    saved: Saved
+    is_first: bool
+    gives_samples: bool = True
+
+    def sheets_like(self, names: Sequence[str]) -> list[str]:
+        return [
+            sheet
+            for name in names
+            for sheet in self.document.sheets_like(name)
+            if sheet not in self.saved.ours
+        ]
+
+
+def _take_workbooks(inputs: Inputs, workbooks: list[_Workbook], typed: Options) -> None:
+    first, files = workbooks[0], inputs.documents
+    own = first.saved.setup.options
     inputs.notices += [
-        f"The Setup of {other.name} is not used. It differs from that of {first.name}, which is named first."
-        for other in others
-        if saved[other].setup.options != own
+        f"The Setup of {other.document.name} is not used. It differs from that of {first.document.name}, which is."
+        for other in workbooks[1:]
+        if other.saved.setup.options != own
     ]
-
-
-def _take_from_folder(inputs: Inputs, document: Document, saved: Saved) -> None:
-    if saved.is_output:
-        inputs.notices.append(f"{document.name} is passed over, because it is the output of an earlier run.")
-        return
-    inputs.documents.append(document)
-    inputs.notices.append(
-        f"The Setup and the decisions in {document.name} are not used. To use them, name that file itself."
+    if own.encoding and not typed.encoding:
+        for file in (file for file in files if file.is_text):
+            file.sheets = read_file(file.path or Path(), own.encoding)
+    documents = [found for workbook in workbooks if (found := _take_samples(inputs, workbook, typed, files))]
+    inputs.documents = documents + files
+    is_read = any(document.path == first.document.path for document in documents)
+    tables = {option: _other_tables(inputs, first, option, typed, files, is_read) for option in _OTHER_TABLES}
+    sheets = dict.fromkeys(
+        each
+        for name in own.sheet
+        for each in (name, *_counterparts(name, files))
+        # The copies that have made way are no longer there.
+        if any(document.sheets_like(each) for document in inputs.documents) or not first.sheets_like([each])
     )
+    own = replace(own, sheet=tuple(sheets), join=(), standards=())
+    options, notices = own.overridden(typed, first.document.name)
+    inputs.options, inputs.notices = (
+        replace(options, **Options.of(tables).among(tables)),
+        notices + inputs.notices,
+    )
+    given = [flag(name) for name in first.saved.setup.options.given()]
+    inputs.of_setup = f"The Setup of {first.document.name} gives {in_a_row(given) or 'no options'}."
 
 
-def _take_workbook(
-    inputs: Inputs,
-    document: Document,
-    saved: Saved,
-    typed: Options,
-    originals: list[Document],
-    gives_samples: bool,
-) -> None:
-    place = saved.setup.place
-    wanted = inputs.options.sheet or place.sheets
-    samples = [sheet for name in wanted for sheet in document.sheets_like(name) if sheet not in saved.ours]
-    read = TablePlace(tuple(samples), place.cells) if gives_samples and inputs.options.sheet else place
-    inputs.decided += saved.decisions_for(read, inputs.options.date_order)
-    # A file that the user names is newer than its copy.
-    stale = {name for name in (*typed.join, *typed.standards) if Path(name).is_file()}
-    if saved.is_output and gives_samples:
-        for sheet in samples:
-            if newer := next(
-                (each for each in originals if _holds_most_of(each, document.sheets[sheet]())), None
+def _take_samples(
+    inputs: Inputs, workbook: _Workbook, typed: Options, files: list[Document]
+) -> Document | None:
+    """Its decisions too. None if it has no samples to give."""
+    document, saved, place = workbook.document, workbook.saved, workbook.saved.setup.place
+    samples = workbook.sheets_like(
+        (workbook.gives_samples and typed.sheet) or saved.setup.options.sheet or place.sheets
+    )
+    originals = {sheet: found for sheet in samples if (found := original_of(document, sheet, files))}
+    # A copy goes by the name of its original alone, which may be a part of its closures' names.
+    name = "" if saved.is_output and workbook.is_first else document.name
+    read = TablePlace(tuple(samples), place.cells) if samples else place
+    for sheet in saved.decisions_for(read, typed.date_order or saved.setup.options.date_order, name):
+        elsewhere = {originals[each.sheet].source for each in sheet.home if each.sheet in originals}
+        inputs.decided.append(replace(sheet, home=sheet.home | elsewhere))
+    stale = originals if saved.is_output else {}
+    has_samples = set(samples) - stale.keys() if samples else set(document.sheets) - saved.ours
+    if workbook.gives_samples:
+        inputs.notices += [_about_original(document, sheet, original) for sheet, original in stale.items()]
+    if not (workbook.gives_samples and has_samples):
+        return None
+    gone = {*stale, *saved.ours} - set(typed.sheet)
+    kept = Document(
+        name, {sheet: grid for sheet, grid in document.sheets.items() if sheet not in gone}, document.path
+    )
+    return kept if typed.sheet or saved.setup.options.sheet else document_at(kept, place)
+
+
+def _about_original(workbook: Document, sheet: str, original: Original) -> str:
+    words = f'{original.source} takes the place of its copy, the sheet "{sheet}" of {workbook.name}.'
+    if rows := list(map(str, original.lacking)):
+        words += (
+            f" It lacks {len(rows):,} of the copy's rows, which are NOT used (rows {abridged(rows, 12)})."
+        )
+    return words
+
+
+def _counterparts(name: str, files: list[Document]) -> list[str]:
+    """The sheets of the files that a name of Setup stands for. A copy may be called "2026-05-02 GC" for GC."""
+    sheets = dict.fromkeys(sheet for file in files for sheet in file.sheets if sheet)
+    return [sheet for sheet in sheets if f" {name}".casefold().endswith(f" {sheet}".casefold())]
+
+
+def _other_tables(
+    inputs: Inputs, workbook: _Workbook, option: str, typed: Options, files: list[Document], is_read: bool
+) -> list[str]:
+    """The tables to join, or the standards. Those of a workbook serve its own samples, and the user's come on top.
+
+    Options that come from a workbook must not lead to other files.
+    """
+    names, given, book = [], list(getattr(typed, option)), workbook.document
+    for name in getattr(workbook.saved.setup.options, option):
+        counterparts = _counterparts(name, files)
+        if is_read and workbook.sheets_like([name]):
+            if (own := book.sheet_called(name)) and _is_given_anew(
+                book, own, given, has_new_samples=bool(files)
             ):
-                stale.add(sheet)
+                inputs.documents[0].sheets.pop(own, None)
                 inputs.notices.append(
-                    f'{newer.name} takes the place of its copy, the sheet "{sheet}" of {document.name}. '
-                    "Whatever you changed in that copy is not used."
+                    f'The {flag(option)} that you gave takes the place of "{own}" in {book.name}.'
                 )
-    document = replace(
-        document, sheets={name: grid for name, grid in document.sheets.items() if name not in stale}
-    )
-    has_samples = set(samples) - stale if samples else set(document.sheets) - saved.ours
-    if gives_samples and has_samples:
-        inputs.documents.append(document if inputs.options.sheet else document_at(document, place))
-        return
-    for option in _OTHER_TABLES:
-        for name in getattr(inputs.options, option):
-            if own := document.sheet_called(name):
-                inputs.frames[name] = replace(document, sheets={own: document.sheets[own]})
-
-
-def _holds_most_of(document: Document, copy: Grid) -> bool:
-    def rows(grid: Grid) -> set[tuple[object, ...]]:
-        # A copy may hold numbers or their texts.
-        texts = replace(grid, rows=[list(map(str, row)) for row in grid.rows], separator=";")
-        return {tuple(row[: filled_width(row)]) for row in with_numbers(texts).rows}
-
-    copied = rows(copy)
-    for read in document.sheets.values():
-        with suppress(UserError):
-            if len(copied & rows(read())) > _SAME_TABLE * len(copied):
-                return True
-    return False
-
-
-def _check_names(inputs: Inputs, typed: Options, workbook: Document) -> None:
-    """Options that come from a workbook must not lead to other files."""
-
-    def is_there(name: str) -> bool:
-        return name in inputs.frames or any(document.sheets_like(name) for document in inputs.documents)
-
-    if not typed.sheet:
-        # The copies that have made way for their originals.
-        kept = (name for name in inputs.options.sheet if is_there(name) or not workbook.sheets_like(name))
-        inputs.options = replace(inputs.options, sheet=tuple(kept))
-    for option in (option for option in _OTHER_TABLES if not getattr(typed, option)):
-        for name in (name for name in getattr(inputs.options, option) if not is_there(name)):
+                continue
+            names.append(name)
+            if files and not counterparts and not given:
+                inputs.notices.append(
+                    f'The sheet "{name}" of {book.name} serves the new samples too. If they have their own, or it '
+                    f"has changed, give that with {flag(option)}."
+                )
+        elif not counterparts and not given and not any(file.sheets_like(name) for file in files):
+            copy = f", or {quoted(f'{book.path}#{name}')} for its copy" if book.sheet_called(name) else ""
             raise UserError(
-                f'The Setup of {workbook.name} names "{name}", which is none of its sheets. If it is a file, '
-                f"give it again with {flag(option)}."
+                f'The Setup of {book.name} names "{name}", which is no sheet beside the samples. '
+                f"Give {flag(option)} the file that goes with them{copy}."
             )
+        elif not counterparts and not given:
+            names.append(name)
+        names += counterparts if not given else []
+    # A sheet would be taken for the file of the same name.
+    given = [f"./{name}" if name in names and Path(name).is_file() else name for name in given]
+    return list(dict.fromkeys(names + given))
+
+
+def _is_given_anew(workbook: Document, sheet: str, given: list[str], has_new_samples: bool) -> bool:
+    """Beside new samples, a file of the same name may well be theirs."""
+    paths = (join_source(Path(), name)[0] for name in given)
+    files = [Document(path.name, read_file(path)) for path in paths if path.is_file()]
+    is_named_so = any(sheet == file.name or sheet in file.sheets for file in files)
+    return (is_named_so and not has_new_samples) or bool(original_of(workbook, sheet, files))

@@ -11,6 +11,7 @@ from chamberflux_xl.readers.saved.decisions import DecisionSheet, is_decisions, 
 from chamberflux_xl.readers.saved.lines import WRITTEN_BY, TablePlace, own_line
 from chamberflux_xl.readers.saved.setup import OLD_TITLE, Setup, is_setup, read_old_options, read_setup
 from chamberflux_xl.readers.tables.documents import Document
+from chamberflux_xl.study.samples import Source
 
 SETUP, DECISIONS, LAST_RUN = "Setup", "Decisions", "Last run"
 _OLD_OPTIONS = "Flux options"
@@ -33,11 +34,14 @@ class Saved:
     ours: frozenset[str]
     is_output: bool
 
-    def decisions_for(self, place: TablePlace, date_order: str) -> list[DecisionSheet]:
+    def decisions_for(self, place: TablePlace, date_order: str, file: str = "") -> list[DecisionSheet]:
         """Another table may use the same names for other closures, and so has a sheet of its own."""
         places = {sheet: place_of(grid) for sheet, grid in self.decisions.items()}
         own = [
-            read_decisions(sheet, self.decisions[sheet], date_order)
+            replace(
+                read_decisions(sheet, self.decisions[sheet], date_order),
+                home=frozenset(Source(file, each) for each in self._sheets_at(theirs)),
+            )
             for sheet, theirs in places.items()
             if self._sheets_at(theirs) & self._sheets_at(place) and theirs.may_overlap(place)
         ]

@@ -8,6 +8,7 @@ from chamberflux_xl.readers.gc.peaks import with_areas_marked
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Question
 from chamberflux_xl.readers.tables.date_columns import merge_date
+from chamberflux_xl.readers.tables.dates import date_in
 from chamberflux_xl.readers.tables.headers import key
 from chamberflux_xl.readers.tables.joining import join
 from chamberflux_xl.readers.tables.links import (
@@ -104,9 +105,16 @@ def _to_join(inquiry: Inquiry, sources: Sources, samples: Table) -> dict[str, Ta
         vials = [table for name in lists for table in found.pop(name)]
         found = {", ".join(lists): vials} | found
     return {
-        name: stacked(inquiry, own, is_dated and not are_same_files(samples, own))
+        name: stacked(inquiry, own, is_dated and (_has_dated_sheets(own) or not are_same_files(samples, own)))
         for name, own in found.items()
     }
+
+
+def _has_dated_sheets(tables: list[Table]) -> bool:
+    """Whether one file has several, so that the file alone does not tell which samples each is for."""
+    sources = {table.origins.sources[0] for table in tables}
+    files = [source.file for source in sources if date_in(source.sheet)]
+    return len(set(files)) < len(files)
 
 
 def _sheets_of(inquiry: Inquiry, sources: Sources, name: str, samples: Table) -> list[str]:

@@ -1,0 +1,48 @@
+"""Which of the files that are named beside the command's workbook are the originals of its copies."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.files.grid import Grid, filled_width
+from chamberflux_xl.readers.saved.copies import with_numbers
+from chamberflux_xl.readers.tables.dates import date_in
+from chamberflux_xl.readers.tables.documents import Document
+from chamberflux_xl.study.samples import Source
+
+# A table with this share of a copy's rows is its original, perhaps mended or grown.
+_SAME_TABLE = 0.8
+
+
+@dataclass(frozen=True)
+class Original:
+    """`lacking` has the numbers of the copy's rows that it does not have."""
+
+    source: Source
+    lacking: list[int]
+
+
+def original_of(workbook: Document, sheet: str, files: Iterable[Document]) -> Original | None:
+    copied = _rows(workbook.sheets[sheet]())
+    has_dates = any(table.with_role("date") for table in workbook.tables_if_any(sheet))
+    for file in files:
+        for name, read in file.sheets.items():
+            # One date's field sheet may be just like the next one's.
+            if not has_dates and date_in(sheet) != (date_in(name) or date_in(PurePath(file.name).stem)):
+                continue
+            with suppress(UserError):
+                own = set(_rows(read()).values())
+                lacking = [number for number, row in copied.items() if row not in own]
+                if len(lacking) < (1 - _SAME_TABLE) * len(copied):
+                    return Original(Source(file.name, name), lacking)
+    return None
+
+
+def _rows(grid: Grid) -> dict[int, tuple[object, ...]]:
+    # A copy may hold numbers or their texts.
+    texts = with_numbers(replace(grid, rows=[list(map(str, row)) for row in grid.rows], separator=";"))
+    return {
+        number: tuple(row[: filled_width(row)]) for number, row in zip(grid.numbers, texts.rows, strict=True)
+    }
