@@ -5,7 +5,7 @@ from dataclasses import replace
 from chamberflux_xl.actions.book import Book, NewSheets, Spot, free_name, origin_of
 from chamberflux_xl.actions.rerun import place_sheets
 from chamberflux_xl.actions.source import Source
-from chamberflux_xl.actions.which_table import which_table
+from chamberflux_xl.actions.which_table import is_passed_over, which_table
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.files.formats import Sheets
 from chamberflux_xl.readers.files.grid import corners, has_content
@@ -15,7 +15,7 @@ from chamberflux_xl.readers.questions import OpenQuestions, Question, Unreadable
 from chamberflux_xl.readers.saved.decisions import DecisionSheet, with_decisions
 from chamberflux_xl.readers.saved.lines import YOURS, TablePlace
 from chamberflux_xl.readers.saved.setup import OLD_TITLE, TITLE
-from chamberflux_xl.readers.saved.workbook import DECISIONS, SETUP, document_at, read_saved
+from chamberflux_xl.readers.saved.workbook import DECISIONS, LAST_RUN, SETUP, document_at, read_saved
 from chamberflux_xl.readers.seen import Seen
 from chamberflux_xl.readers.tables.assembly import optional_questions, read_tables
 from chamberflux_xl.readers.tables.documents import Document
@@ -29,6 +29,7 @@ from chamberflux_xl.sheets.season_book import REVIEW, Surroundings, season_book
 from chamberflux_xl.sheets.setting_words import SETTINGS, without_flags
 from chamberflux_xl.sheets.setup_sheet import SetupForm, add_setup
 from chamberflux_xl.sheets.target import Targets
+from chamberflux_xl.study.decisions import Conflict
 from chamberflux_xl.study.season import Progress
 from chamberflux_xl.wording import counted, in_a_row
 
@@ -49,7 +50,11 @@ class _Press:
         self._saved = saved = read_saved(sheets, [name for name in sheets if _may_be_saved(book, name)])
         self._options, self._place = saved.setup.options, which_table(book, saved, selected)
         self._users = [name for name in sheets if name not in saved.ours and not origin_of(book, name)]
-        document = Document("", {name: grid for name, grid in sheets.items() if name not in saved.ours})
+        named = {*self._options.sheet, *self._options.join, *self._place.sheets}
+        document = Document(
+            "", {name: grid for name, grid in sheets.items() if name in self._users or name in named}
+        )
+        self._passed_over = selected.sheet if is_passed_over(saved, selected.sheet, self._users) else ""
         if not self._options.sheet:
             document = document_at(document, self._place)
         if document.selected and not saved.setup_sheet:
@@ -69,18 +74,23 @@ class _Press:
             self._place = TablePlace(tuple(source.sheet for source in reading.seen.sheets["sheet"]))
         read = TablePlace(tuple(source.sheet for source in reading.seen.sheets["sheet"]), self._place.cells)
         decided = self._saved.decisions_for(read, self._options.date_order)
-        reading = with_decisions(replace(reading, notices=self._about_block() + reading.notices), decided)
+        reading = with_decisions(replace(reading, notices=self._unread() + reading.notices), decided)
         try:
             run = run_reading(reading, progress)
-        except TooLarge:
+        except (TooLarge, Conflict):
             raise
         except UserError as problem:
             return self._ask(reading.seen, [Question("", str(problem))], [])
         progress("Laying out the results", 0.0)
         return self._results(run, reading, decided, read, dates_from_1904)
 
-    def _about_block(self) -> list[str]:
-        """A block is run again as it was selected, although the table may have grown."""
+    def _unread(self) -> list[str]:
+        """The named sheets, or a block, are run again as they are, although the season may have grown."""
+        if self._passed_over:
+            return [
+                f'The sheet "{self._passed_over}" is NOT read. If its samples belong to this season, add it to '
+                f'"{SETTINGS["sheet"].label}" on Setup.'
+            ]
         if not self._place.cells:
             return []
         _, left, bottom, right = corners(self._place.cells)
@@ -132,7 +142,8 @@ class _Press:
         book, saved = self._book, self._saved
         optional = optional_questions(self._sources, self._options, reading.optional)
         inputs = {source.sheet: last_run.DATA for source in reading.seen.sources}
-        inputs |= {sheet.name: last_run.DECIDED for sheet in decided}
+        own = [sheet.name for sheet in decided if not sheet.made_for]
+        inputs |= dict.fromkeys(own, last_run.DECIDED)
         inputs |= {saved.old_options: last_run.SETUP} if saved.old_options else {}
         results = [name for name in saved.sheets if origin_of(book, name)]
         around = Surroundings(
@@ -144,23 +155,26 @@ class _Press:
                 Watched(what, name, book.cells(name), book.columns_reading(name, results))
                 for name, what in inputs.items()
             ],
-            decisions=decided[0].name if decided else free_name(book, DECISIONS),
-            new_decisions=None if decided else (),
+            decisions=own[0] if own else free_name(book, DECISIONS),
+            new_decisions=None if own else (),
             dates_from_1904=dates_from_1904,
         )
         asks_first = any(question.option for question in optional) and not saved.setup_sheet
 
         def draw(targets: Targets) -> Draft:
             drawn = season_book(run, replace(around, picked=_picked(book, targets(REVIEW).name)), targets)
-            drawn.arrange([targets(SETUP).name] if asks_first else [])
+            setup = targets(SETUP).name
+            # The host shows the first sheet, and puts each new one behind the one before it.
+            if asks_first or saved.setup_sheet:
+                drawn.arrange([name for name in drawn.pages if (name == setup) == asks_first])
             return drawn
 
-        choose = Source(book, self._place, run).choose
+        choose = Source(book, self._place, run, self._sources.documents[0].sheets_like).choose
         return place_sheets(book, draw, self._message(run, optional), choose, self._setup_sheet)
 
     def _message(self, run: Run, optional: list[Question]) -> str:
         """Short, since Summary has it all."""
-        paragraphs = [f"{run.season.counts} Read from {self._place}."]
+        paragraphs = [f"{run.season.counts} Read from {self._place}.", *self._unread()]
         if unmatched := sum(bool(outcome.problem) for outcome in run.outcomes):
             paragraphs.append(
                 f"Decisions that match nothing, and are NOT applied: {unmatched}. Summary says why."
@@ -178,7 +192,7 @@ class _Press:
 def _may_be_saved(book: Book, sheet: str) -> bool:
     heads = [str(book.value(Spot(sheet, row, 1))) for row in (1, 2, 3)]
     return (
-        sheet.startswith(DECISIONS)
+        sheet.startswith((DECISIONS, LAST_RUN))
         or heads[0] in (TITLE, OLD_TITLE)
         or any(each.startswith(YOURS) for each in heads)
     )

@@ -4,6 +4,7 @@ Another table may use the same names for other closures, so it must get sheets o
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from itertools import chain
 
@@ -14,12 +15,16 @@ from chamberflux_xl.sheets.flux_table import earlier_column
 
 
 class Source:
-    def __init__(self, book: Book, place: TablePlace, run: Run) -> None:
-        self._book, self._place, self._run = book, place, run
+    """`sheets_like` gives the sheets that a name or a pattern stands for."""
+
+    def __init__(
+        self, book: Book, place: TablePlace, run: Run, sheets_like: Callable[[str], list[str]]
+    ) -> None:
+        self._book, self._place, self._run, self._sheets_like = book, place, run, sheets_like
 
     def choose(self, results: list[str]) -> str | None:
         """The results of this very table, or else of one that it has grown from or was called."""
-        own = frozenset(map(str.casefold, self._place.sheets))
+        own = self._named(self._place.sheets)
         tables = {sheet: self._table_of(sheet) for sheet in results}
         same = [sheet for sheet, table in tables.items() if table == own]
         grown = [sheet for sheet, table in tables.items() if table and table < own]
@@ -29,7 +34,10 @@ class Source:
     def _table_of(self, results: str) -> frozenset[str]:
         """The sheets that they came from. None if it was a file, or another block."""
         theirs = TablePlace.in_line(origin_of(self._book, results))
-        return frozenset(map(str.casefold, theirs.sheets if theirs.may_overlap(self._place) else ()))
+        return self._named(theirs.sheets if theirs.may_overlap(self._place) else ())
+
+    def _named(self, names: tuple[str, ...]) -> frozenset[str]:
+        return frozenset(sheet.casefold() for name in names for sheet in self._sheets_like(name) or [name])
 
     @cached_property
     def _former_name(self) -> frozenset[str]:

@@ -40,6 +40,19 @@ def which_table(book: Book, saved: Saved, selected: Cells) -> TablePlace:
     return TablePlace() if is_ours or has_samples_elsewhere else here
 
 
+def is_passed_over(saved: Saved, sheet: str, users: list[str]) -> bool:
+    """Whether it is one of the user's sheets and has samples, but Setup names others."""
+    options, document = saved.setup.options, Document("", saved.sheets)
+    named = {
+        name
+        for each in (*options.sheet, *options.join, *options.standards)
+        for name in document.sheets_like(each)
+    }
+    return (
+        bool(options.sheet) and sheet in set(users) - named and _may_hold_samples(saved, TablePlace((sheet,)))
+    )
+
+
 def _may_hold_samples(saved: Saved, place: TablePlace) -> bool:
     """Not notes, standards or a summary. A block that the user has selected need only be a table."""
     options, (sheet,) = saved.setup.options, place.sheets

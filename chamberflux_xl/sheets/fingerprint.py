@@ -84,7 +84,9 @@ def would_lose_work(page: Page, target: Target) -> bool:
     if not recorded:
         # Format 1 has no fingerprint, so only cells to the right of ours are surely the user's.
         return any(is_overwritten(place) and place[1] > len(page.widths) for place in target.values)
-    return not _checksums(target.values, is_overwritten) <= set(recorded)
+    unknown = _checksums(target.values, is_overwritten) - set(recorded)
+    # A column of an earlier run may come back as it was.
+    return bool(unknown) and not unknown <= _checksums(page.values(), is_overwritten)
 
 
 def _recorded(target: Target) -> list[str]:

@@ -113,12 +113,21 @@ class _Review:
             page.put(cell.top, cell.left - 1, label, replace(style.BODY, bold=True).aligned("right", 1))
             page.paragraph(cell.top, value, _PICKED, cell.left, cell.left + width - 1, lines=1)
             page.inputs.append(cell)
-        page.drop_down(choice, f'"{_ALL},{_FLAGGED}"', "Pick one from the list.")
+        page.drop_down(choice, page.cells(_DATA_ROW, 1, 1, 2).fixed, "Pick one from the list.")
+        # In a rule that Calc has copied from another file, no text equals any other. So a cell compares them.
+        is_flagged = page.cells(_COUNT_ROW - 2, 2)
+        page.put(is_flagged.top, 1, "Flagged only", _FAINT)
+        page.put(
+            is_flagged.top,
+            2,
+            Known(f'IF({choice.fixed}="{_FLAGGED}",1,0)', float(listed == _FLAGGED)),
+            _FAINT,
+        )
         everything, flagged = (
             names.rows(1, len(data.names)),
             self._table.column(1).rows(1, len(data.flagged) or 1),
         )
-        page.drop_down(pick, f'IF({choice.fixed}="{_FLAGGED}",{flagged.fixed},{everything.fixed})')
+        page.drop_down(pick, f"IF({is_flagged.fixed},{flagged.fixed},{everything.fixed})")
         # MATCH would mind neither letter case nor a * in a name.
         positions = f"ROW({names.fixed})-ROW({names.rows(0, 1).fixed})+1"
         found = f"MAX(1,SUMPRODUCT(EXACT({names.fixed},{pick.fixed})*({positions})))"
@@ -131,12 +140,12 @@ class _Review:
             counts = f"{data.left_out:,} closures do not fit here."
         status = f'IF({self._position.fixed}=1,"Pick a closure from the list.","{counts}")'
         page.put(pick.top, pick.left + 4, Known(status, counts), style.NOTE)
-        words = "Decide on it"
+        words = f"Go to {decisions}"
         page.put(
             pick.top,
-            pick.left + 7,
+            choice.left + 2,
             Known(elsewhere.link(Cells(decisions, 1, 1, 1, 1), words), words),
-            style.LINK,
+            style.LINK.aligned("center"),
         )
 
     def _cell(self, *field: Any) -> str:
@@ -174,7 +183,11 @@ class _Review:
         page.put(verdict.top, verdict.left, self._value(gas, "verdict"), _FAINT)
         for number, fill in enumerate(style.VERDICT_FILLS):
             fill_when(
-                page, page.cells(_FLUX_ROW, left, 1, right - left + 1), f'{verdict.fixed}&""="{number}"', fill
+                page,
+                page.cells(_FLUX_ROW, left, 1, right - left + 1),
+                f"AND(ISNUMBER({verdict.fixed}),N({verdict.fixed})={number})",
+                fill,
+                style.INK,
             )
         rows = {"reason": _REASON_ROW, "flags": _FLAG_ROW, "decided": _VIAL_ROW + self._data.vials + 1}
         for field, row in rows.items():

@@ -23,7 +23,7 @@ from chamberflux_xl.study.season import Season
 from chamberflux_xl.study.totals import MEASURE_NAMES, Totals
 from chamberflux_xl.wording import counted, in_a_row
 
-_TABLE, _CHART, _CHARTS, _CHART_ROWS = (22, 10, 10, 6), (19, 19), 3, 13
+_TABLE, _CHART, _CHARTS, _CHART_ROWS = (22, 10, 10, 6), (18, 18), 3, 13
 _LAST = len(_TABLE) + _CHARTS * len(_CHART)
 _MOST_KINDS, _MOST_DECISIONS = 3, 200
 _LINE = replace(style.BODY, size=10)

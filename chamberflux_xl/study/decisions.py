@@ -46,6 +46,8 @@ class Decision:
     method: str
     reason: str
     home: frozenset[Source] = frozenset()
+    # What is known to keep it from being applied.
+    problem: str = ""
 
     @property
     def words(self) -> str:
@@ -69,6 +71,10 @@ class Outcome:
     name: str = ""
     gases: tuple[str, ...] = ()
     problem: str = ""
+
+
+class Conflict(UserError):
+    """Two decisions contradict each other."""
 
 
 class _Unmatched(Exception):
@@ -122,6 +128,8 @@ class _Names:
 
     def find(self, decision: Decision) -> int:
         typed, spellings = decision.spellings[0], list(map(_parts, decision.spellings))
+        if decision.problem:
+            raise _Unmatched(decision.problem)
         if rests_on_rows(typed) and len(self.all) > 1:
             raise _Unmatched(
                 f'"{typed}" is known by its row alone, which sorting changes. Give the table a column that names '
@@ -217,7 +225,7 @@ class _Marks:
     def _check_is_only_choice(self, decision: Decision, closure: int) -> None:
         first = self._chosen.setdefault((closure, decision.gas), decision)
         if first.method != decision.method:
-            raise UserError(
+            raise Conflict(
                 f"{first.where} picks {first.method}, and {decision.where} picks {decision.method} for the same "
                 "closure. Keep one."
             )

@@ -151,7 +151,8 @@ def test_an_unclear_decision_is_refused_by_its_cell(host, rows, words):
 
 def test_two_schemes_for_one_closure_stop_the_run(host):
     decide(host.book, (P1, None, None, "LR", "x"), (P1, None, None, "QR", "y"))
-    assert "row 5 picks LR, and Decisions, row 6 picks QR" in host.run()
+    reply = pressed("fluxes", host.folder, to_bytes(host.book), "Decisions")
+    assert (reply.kind, "row 5 picks LR, and Decisions, row 6 picks QR" in reply.message) == ("error", True)
 
 
 def test_another_table_with_the_same_names_has_decisions_of_its_own(host):
@@ -161,13 +162,28 @@ def test_another_table_with_the_same_names_has_decisions_of_its_own(host):
     assert host.book["Decisions 2"]["A2"].value.endswith("For sheet Other.")
 
 
-def test_decisions_follow_their_renamed_sheet_and_table(host):
+def test_decisions_follow_their_renamed_sheet(host):
     decide(host.book, VIAL)
-    host.run()
-    host.book["Decisions"].title, host.book["Data"].title = "Checks", "May"
-    host.run(sheet="Summary")
+    host.book["Decisions"].title = "Checks"
+    host.run(sheet="Checks")
     assert first_closure(host) == pytest.approx([60, 120])
-    assert "was made for sheet Data, which is gone" in texts(host.book["Summary"])
+
+
+@pytest.mark.parametrize("other", ["Wheat", "Data"])
+def test_decisions_stay_with_their_renamed_table(host, other):
+    decide(host.book, (P1, None, None, "leave out the closure", "flooded"))
+    host.run()
+    host.book["Data"].title = "Maize"
+    for _ in range(2):
+        assert "Left out by you: 2" in host.run(sheet="Maize")
+    assert "Fluxes: 4 of 4" in host.run(SEASON, other)
+
+
+def test_decisions_whose_table_is_gone_are_reported_and_not_applied(host):
+    decide(host.book, (P1, None, None, "leave out the closure", "flooded"))
+    del host.book["Data"]
+    message = host.run(SEASON, "Wheat")
+    assert ("Fluxes: 4 of 4" in message, "NOT applied: 1" in message) == (True, True)
 
 
 def test_a_name_picked_before_the_dates_were_settled_still_holds(host):

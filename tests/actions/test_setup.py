@@ -128,11 +128,13 @@ def test_a_block_that_the_table_has_outgrown_is_reported(host):
     assert "row 14 is filled too" in texts(host.book["Summary"])
 
 
-def test_a_season_that_gains_a_sheet_keeps_its_results(host):
-    host.type(vials({(THIRD, "P1"): 31, (THIRD, "P2"): 32}), "Later")
-    set_up(host.book, "Sheets with samples", "Data", "Later")
+@pytest.mark.parametrize("named", [("Data", "Data 2"), ("Dat*",)])
+def test_a_season_that_gains_a_sheet_keeps_its_results(host, named):
+    host.type(vials({(THIRD, "P1"): 31, (THIRD, "P2"): 32}), "Data 2")
+    set_up(host.book, "Sheets with samples", *named)
     host.run(sheet="Setup")
     assert host.column("LR") == pytest.approx([*SEASON.values(), 31, 32])
+    assert 'The sheet "June" is NOT read' in host.run({("2026-06-01", "P1"): 41}, "June")
 
 
 def test_a_workbook_with_the_sheet_flux_options_keeps_working(tmp_path):

@@ -46,14 +46,14 @@ class DecisionSheet:
 
 
 def with_decisions(reading: Reading, sheets: Sequence[DecisionSheet]) -> Reading:
-    notices = [
-        f'The sheet "{sheet.name}" was made for {sheet.made_for}, which is gone, and is applied to this table. '
-        "Put the right sheet's name into its cell A2."
-        for sheet in sheets
-        if sheet.made_for and sheet.decisions
-    ]
-    decisions = [replace(decision, home=sheet.home) for sheet in sheets for decision in sheet.decisions]
-    return replace(reading, notices=notices + reading.notices, decisions=decisions)
+    decisions = []
+    for sheet in sheets:
+        problem = sheet.made_for and (
+            f"it was made for {sheet.made_for}, which is gone. If it is for this table, put this table's sheet "
+            f'into cell A2 of "{sheet.name}". If not, delete it.'
+        )
+        decisions += [replace(decision, home=sheet.home, problem=problem) for decision in sheet.decisions]
+    return replace(reading, decisions=decisions)
 
 
 def is_decisions(grid: Grid) -> bool:

@@ -152,7 +152,7 @@ def _take_samples(
         elsewhere = {originals[each.sheet].source for each in sheet.home if each.sheet in originals}
         inputs.decided.append(replace(sheet, home=sheet.home | elsewhere))
     stale = originals if saved.is_output else {}
-    has_samples = set(samples) - stale.keys() if samples else set(document.sheets) - saved.ours
+    has_samples = set(samples) - stale.keys() if samples else document.sheets.keys() - saved.ours.keys()
     if workbook.gives_samples:
         inputs.notices += [_about_original(document, sheet, original) for sheet, original in stale.items()]
     if not (workbook.gives_samples and has_samples):

@@ -9,6 +9,7 @@ from chamberflux_xl.readers.files.formats import Sheets
 from chamberflux_xl.readers.files.grid import Grid, corners
 from chamberflux_xl.readers.saved.decisions import DecisionSheet, is_decisions, place_of, read_decisions
 from chamberflux_xl.readers.saved.lines import WRITTEN_BY, TablePlace, own_line
+from chamberflux_xl.readers.saved.ownership import table_of
 from chamberflux_xl.readers.saved.setup import OLD_TITLE, Setup, is_setup, read_old_options, read_setup
 from chamberflux_xl.readers.tables.documents import Document
 from chamberflux_xl.study.samples import Source
@@ -31,32 +32,21 @@ class Saved:
     setup_sheet: str
     old_options: str
     decisions: dict[str, Grid]
-    ours: frozenset[str]
+    ours: dict[str, Grid]
     is_output: bool
 
     def decisions_for(self, place: TablePlace, date_order: str, file: str = "") -> list[DecisionSheet]:
-        """Another table may use the same names for other closures, and so has a sheet of its own."""
-        places = {sheet: place_of(grid) for sheet, grid in self.decisions.items()}
-        own = [
-            replace(
-                read_decisions(sheet, self.decisions[sheet], date_order),
-                home=frozenset(Source(file, each) for each in self._sheets_at(theirs)),
-            )
-            for sheet, theirs in places.items()
-            if self._sheets_at(theirs) & self._sheets_at(place) and theirs.may_overlap(place)
-        ]
-        # The table that these were made for has been renamed, or is in another file.
-        return own or [
-            replace(
-                read_decisions(sheet, self.decisions[sheet], date_order),
-                made_for=str(theirs) * bool(theirs.sheets),
-            )
-            for sheet, theirs in places.items()
-            if not self._sheets_at(theirs)
-        ]
-
-    def _sheets_at(self, place: TablePlace) -> set[str]:
-        return {sheet for name in place.sheets for sheet in Document("", self.sheets).sheets_like(name)}
+        """Also those that name no table, and those whose table is gone."""
+        found = []
+        for sheet, grid in self.decisions.items():
+            theirs, made_for = table_of(sheet, self.ours, self.sheets), place_of(grid)
+            is_own = set(theirs.sheets) & set(place.sheets) and theirs.may_overlap(place)
+            if is_own or not made_for.sheets:
+                home = frozenset(Source(file, each) for each in theirs.sheets)
+                found.append(replace(read_decisions(sheet, grid, date_order), home=home))
+            elif not theirs.sheets:
+                found.append(replace(read_decisions(sheet, grid, date_order), made_for=str(made_for)))
+        return found
 
 
 def find_saved(sheets: Sheets) -> Saved | None:
@@ -93,7 +83,7 @@ def read_saved(sheets: Sheets, candidates: Collection[str]) -> Saved:
             for name, grid in grids.items()
             if is_decisions(grid) and not own_line(grid).startswith(WRITTEN_BY)
         },
-        frozenset(grids),
+        grids,
         is_output=next(iter(sheets)) == "Fluxes" and "Fluxes" in grids,
     )
 

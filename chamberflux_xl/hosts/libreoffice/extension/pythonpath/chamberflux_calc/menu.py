@@ -91,14 +91,9 @@ def _take_sheets(desktop: Any, path: str, document: Any, placings: list[str], pr
     source = desktop.loadComponentFromURL(
         uno.systemPathToFileUrl(path), "_blank", 0, _properties(Hidden=True)
     )
-    # Else each step would have the banner compare all inputs again.
-    was_automatic = document.isAutomaticCalculationEnabled()
-    document.enableAutomaticCalculation(False)
     try:
         take_sheets(source, document, placings, progress)
     finally:
-        document.enableAutomaticCalculation(was_automatic)
-        document.calculate()
         source.close(True)
 
 
