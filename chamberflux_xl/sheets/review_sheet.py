@@ -139,7 +139,7 @@ class _Review:
         if data.left_out:
             counts = f"{data.left_out:,} closures do not fit here."
         status = f'IF({self._position.fixed}=1,"Pick a closure from the list.","{counts}")'
-        page.put(pick.top, pick.left + 4, Known(status, counts), style.NOTE)
+        page.put(pick.top, pick.left + 4, Known(status, counts), style.UNIT)
         words = f"Go to {decisions}"
         page.put(
             pick.top,

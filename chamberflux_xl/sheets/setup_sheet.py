@@ -160,7 +160,9 @@ class _Setup:
         fill = style.VERDICT_FILLS[asked.verdict] if asked else ""
         page.put(row, 1, SETTINGS[name].label, replace(style.BODY, bold=bool(asked), fill=fill))
         look = replace(style.UNIT, fill=fill, colour=style.INK if asked else style.GREY)
-        page.paragraph(row, " ".join([*asked.words, note]) if asked else note, look, _NOTE, _NOTE)
+        page.paragraph(
+            row, " ".join([*asked.words, note * (not asked.proposed)]) if asked else note, look, _NOTE, _NOTE
+        )
         self._bookkeeping(name, name + layout.CARRIED * is_carried, texts, is_ours=is_carried or not own)
         self._row += 1
 

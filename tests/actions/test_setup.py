@@ -151,6 +151,12 @@ def test_a_workbook_with_the_sheet_flux_options_keeps_working(tmp_path):
     assert host.column("LR") == pytest.approx([flux / 10 for flux in SEASON.values()])
 
 
+def test_a_released_setup_and_decision_still_hold(tmp_path):
+    host = Host(tmp_path, content=(ROOT / "tests/data/released/season-format-3.xlsx").read_bytes())
+    assert host.column("LR")[1:] == pytest.approx(list(SEASON.values())[1:])
+    assert "Left out by you: 1" in host.first_message
+
+
 def test_every_option_has_a_label_of_its_own_and_a_note_without_flags():
     assert list(SETTINGS) == [option.name for option in fields(Options)]
     assert len({each.label for each in SETTINGS.values()}) == len(SETTINGS)

@@ -1,6 +1,7 @@
 """Setting up, reviewing and deciding, in a real LibreOffice."""
 
 import io
+import time
 
 import openpyxl
 import pytest
@@ -12,7 +13,7 @@ from tests.support.command import chamberflux
 from tests.support.host import setting
 from tests.support.journey import STALE, eth_workbook, go_through_the_season
 from tests.support.needs import ROOT
-from tests.support.seasons import SEASON, cells_of
+from tests.support.seasons import FIRST, SEASON, SECOND, cells_of
 
 
 class InCalc:
@@ -62,6 +63,24 @@ def test_the_banner_notices(calc, change):
     calc.press("fluxes", "Data!B2")
     calc.run(change + "\ndocument.calculate()")
     assert STALE in calc.shown("Flux overview!A1")
+
+
+def test_reviews_chart_is_drawn_anew_for_each_closure(calc):
+    def picture():
+        # Reading the chart's cells would wake it, so only what is drawn counts.
+        time.sleep(0.5)
+        return calc.run(
+            "import zlib\n"
+            "shape = document.Sheets.getByName('Review').DrawPage[0]\n"
+            "result = zlib.crc32(shape.Graphic.getDIB().value)"
+        )
+
+    calc.load(build(cells_of(SEASON)))
+    for closure in (f"{SECOND} / P2", f"{FIRST} / P2"):
+        calc.press("fluxes", "Data!B2")
+        before = picture()
+        calc.run(f"cell('Review!G3').String = {closure!r}")
+        assert any(picture() != before for _ in range(20))
 
 
 def test_odd_cells_raise_no_false_banner(calc):

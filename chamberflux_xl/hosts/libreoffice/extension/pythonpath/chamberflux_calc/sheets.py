@@ -62,6 +62,8 @@ def take_sheets(source: Any, document: Any, texts: list[str], progress: Progress
         _set_up_printing(source, original, document, sheet)
         _set_up_view(document, sheet, placing)
         previous = sheet
+    # A formula that has never been calculated tells its chart of no change, and Review would show the wrong closure.
+    document.calculate()
     controller.setActiveSheet(sheets.getByName(placings[0].name))
 
 
