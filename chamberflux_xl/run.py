@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.settings import read_settings, screening_account
 from chamberflux_xl.study import recommended_text
 from chamberflux_xl.study.decisions import Outcome, apply_decisions, decision_notices
-from chamberflux_xl.study.season import Progress, Season, fit_season
+from chamberflux_xl.study.season import Season, fit_season
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Run:
     outcomes: Sequence[Outcome] = ()
 
 
-def run_reading(reading: Reading, progress: Progress = lambda *_: None) -> Run:
+def run_reading(reading: Reading, progress: Progress = silent) -> Run:
     samples, outcomes = apply_decisions(reading.samples, reading.decisions)
     settings, notices = read_settings(reading.options, samples)
     season = fit_season(samples, settings, progress)

@@ -16,6 +16,7 @@ from chamberflux_xl.core.soil import PARTICLE_DENSITY_G_CM3
 from chamberflux_xl.core.timing import looks_typed_as_clock
 from chamberflux_xl.core.units import concentration
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.sheets import error_advice
 from chamberflux_xl.sheets.error_answer import add_answer
 from chamberflux_xl.sheets.error_results import ResultsSheet, add_trials
@@ -33,7 +34,7 @@ _PASSED_ON = """height_cm ambient soil_cv_pct conc_error_pct density_error_pct w
     hmr_cap omega_rule gold_scheme trials seed"""
 
 
-def run_error_analysis(book: Book) -> NewSheets:
+def run_error_analysis(book: Book, progress: Progress = silent) -> NewSheets:
     if not is_template(book, template.NAME):
         raise UserError(
             f"This workbook has no error-analysis inputs. Start from: chamberflux new {template.NAME}"
@@ -55,7 +56,11 @@ def run_error_analysis(book: Book) -> NewSheets:
             f"times the number of samples must be at most {MOST_EXPORTED_VALUES:,} for an export. Use fewer trials.",
         )
         analysis = analyse(
-            scenario, limits, given["difference_pct"], _pasted(inputs, scenario, given["trials_code"])
+            scenario,
+            limits,
+            given["difference_pct"],
+            _pasted(inputs, scenario, given["trials_code"]),
+            progress,
         )
     except InputError as error:
         fitted = error.argument == "alpha" and given["error_model"] == template.FROM_STANDARDS

@@ -7,6 +7,7 @@ from chamberflux_xl.actions.rerun import place_sheets
 from chamberflux_xl.actions.source import Source
 from chamberflux_xl.actions.which_table import is_passed_over, which_table
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.progress import Progress
 from chamberflux_xl.readers.files.formats import Sheets
 from chamberflux_xl.readers.files.grid import corners, has_content
 from chamberflux_xl.readers.files.limits import TooLarge
@@ -30,7 +31,6 @@ from chamberflux_xl.sheets.setting_words import SETTINGS, without_flags
 from chamberflux_xl.sheets.setup_sheet import SetupForm, add_setup
 from chamberflux_xl.sheets.target import Targets
 from chamberflux_xl.study.decisions import Conflict
-from chamberflux_xl.study.season import Progress
 from chamberflux_xl.wording import counted, in_a_row
 
 

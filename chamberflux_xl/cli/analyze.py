@@ -1,6 +1,7 @@
 """`chamberflux analyze`."""
 
 from chamberflux_xl.cli.book_options import BookPath, InPlace, Output, check_one_target
+from chamberflux_xl.cli.progress import ProgressLines
 
 
 def analyze(book: BookPath, output: Output = None, in_place: InPlace = False) -> None:
@@ -11,5 +12,5 @@ def analyze(book: BookPath, output: Output = None, in_place: InPlace = False) ->
     from chamberflux_xl.hosts.workbooks import analyse_into
 
     with editing(book, output, "analyze") as package:
-        answer = analyse_into(package)
+        answer = analyse_into(package, ProgressLines())
     print(f"{answer}\nWrote {output or book}.")

@@ -2,7 +2,6 @@
 
 import inspect
 import sys
-import time
 from dataclasses import fields, replace
 from itertools import count
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from chamberflux_xl.cli.outputs import write_output
+from chamberflux_xl.cli.progress import ProgressLines
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.files import check_writable
 from chamberflux_xl.readers.options import UNKNOWN, Options, flag
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from chamberflux_xl.run import Run
 
 _STANDARD_OUTPUT = Path("-")
-_QUIET_SECONDS = 2.0
 
 
 def flux(
@@ -91,7 +90,7 @@ def flux(
         ],
     )
     subject = files[0].resolve().name + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
-    progress = _Progress()
+    progress = ProgressLines()
     try:
         inputs = open_inputs(files, options, set_up_in)
         reading = inputs.read()
@@ -197,18 +196,6 @@ def _check_targets(output: Path, plots: Path | None, vials: Path | None, sources
 def _check_not_read(target: Path, sources: list[Path]) -> None:
     if target.exists() and any(source.exists() and target.samefile(source) for source in sources):
         raise UserError(f"{target} is the table itself. Give the output another name.")
-
-
-class _Progress:
-    """A line every few seconds, so that a short run shows none."""
-
-    def __init__(self) -> None:
-        self._last = time.monotonic()
-
-    def __call__(self, stage: str, share: float) -> None:
-        if time.monotonic() - self._last > _QUIET_SECONDS:
-            self._last = time.monotonic()
-            print(f"{stage}: {share:.0%}" if share else f"{stage} ...", file=sys.stderr, flush=True)
 
 
 def _signature() -> inspect.Signature:

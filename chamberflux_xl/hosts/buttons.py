@@ -28,12 +28,12 @@ from chamberflux_xl.hosts.headless.values_copy import with_values
 from chamberflux_xl.hosts.headless.view import View
 from chamberflux_xl.hosts.headless.workbook import Workbook, read_workbook
 from chamberflux_xl.hosts.workbooks import TEMPLATES, Template
+from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.readers.files.formats import read_workbook as lab_sheets
 from chamberflux_xl.sheets.help import help_book
 from chamberflux_xl.sheets.page import Cells
 from chamberflux_xl.sheets.saving import to_bytes
 from chamberflux_xl.sheets.templates import error_analysis
-from chamberflux_xl.study.season import Progress
 
 SNAPSHOT = "snapshot.xlsx"
 
@@ -67,7 +67,7 @@ class Request:
     sheet: str = ""
     selection: str = "A1"
     holds_sheets: bool = True
-    progress: Progress = lambda *_: None
+    progress: Progress = silent
 
     @cached_property
     def package(self) -> Package:
@@ -123,7 +123,9 @@ def _analyze(request: Request) -> Reply:
             message="Enter your conditions, and run the analysis.",
         )
     # The answer is at the top of the sheet, and needs no message.
-    return _delivered(request, replace(run_error_analysis(book), summary=""), "Error analysis")
+    return _delivered(
+        request, replace(run_error_analysis(book, request.progress), summary=""), "Error analysis"
+    )
 
 
 def _fluxes(request: Request) -> Reply:

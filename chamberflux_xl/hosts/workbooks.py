@@ -15,6 +15,7 @@ from chamberflux_xl.hosts.headless.placing import put_into
 from chamberflux_xl.hosts.headless.recalc import recalculate
 from chamberflux_xl.hosts.headless.view import View
 from chamberflux_xl.hosts.headless.workbook import read_workbook
+from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.sheets.saving import to_bytes
 from chamberflux_xl.sheets.templates import error_analysis
 from chamberflux_xl.sheets.templates.cbc import cbc
@@ -48,10 +49,10 @@ class Template:
         return self.finish(result.package).to_bytes() if self.finish else result.content
 
 
-def analyse_into(package: Package) -> str:
+def analyse_into(package: Package, progress: Progress = silent) -> str:
     """Run the error analysis of this workbook, and return its answer."""
     book = read_workbook(package)
-    made = run_error_analysis(View(package, book))
+    made = run_error_analysis(View(package, book), progress)
     return "\n".join([made.summary, *put_into(package, book, made)])
 
 

@@ -1,10 +1,15 @@
 """What a reading saw of the tables, for the sheets that show it or keep it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from chamberflux_xl.readers.files.grid import Grid
-from chamberflux_xl.study.samples import Source
+# Every command imports this, and most need no numpy.
+if TYPE_CHECKING:
+    from chamberflux_xl.readers.files.grid import Grid
+    from chamberflux_xl.study.samples import Source
 
 
 @dataclass

@@ -15,12 +15,13 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.progress import Progress
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.flux_words import gas_digits, in_digits, typeset
 from chamberflux_xl.study.curves import CHOSEN, COMPARED, fitted_curves
 from chamberflux_xl.study.fluxes import GasFluxes
 from chamberflux_xl.study.samples import Samples
-from chamberflux_xl.study.season import Progress, Season
+from chamberflux_xl.study.season import Season
 
 MOST_PLOTS = 10_000
 

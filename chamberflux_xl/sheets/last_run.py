@@ -7,6 +7,7 @@ falls silent again when a change is undone.
 import zlib
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from openpyxl import Workbook
@@ -44,7 +45,7 @@ class Watched:
     ignored: Set[int] = frozenset()
     only_there: bool = False
 
-    @property
+    @cached_property
     def whole(self) -> Cells:
         rows, columns = zip(*self.values, strict=True) if self.values else ((1,), (1,))
         top, left = (min(rows), min(columns)) if self.only_there else (1, 1)

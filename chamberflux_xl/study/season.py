@@ -1,7 +1,7 @@
 """A season's fluxes, for every gas, and their table."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Counts
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
+from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.study.bands import scale_to_plots
 from chamberflux_xl.study.emissions import Figure, figures
 from chamberflux_xl.study.fluxes import GasFluxes, Settings, calculate
@@ -17,9 +18,6 @@ from chamberflux_xl.study.recommended import Recommended, add_recommended_flux
 from chamberflux_xl.study.samples import Samples
 from chamberflux_xl.study.summing import sum_fluxes
 from chamberflux_xl.study.totals import Totals
-
-# A stage's name, and the share of it that is done.
-Progress = Callable[[str, float], None]
 
 _CHOSEN = (
     "n",
@@ -114,9 +112,7 @@ class Season:
         )
 
 
-def fit_season(
-    samples: Samples, settings: Sequence[Settings], progress: Progress = lambda *_: None
-) -> Season:
+def fit_season(samples: Samples, settings: Sequence[Settings], progress: Progress = silent) -> Season:
     """`settings` has one entry for each gas."""
     results, recommended = [], []
     for series, own in zip(samples.gases, settings, strict=True):

@@ -22,6 +22,7 @@ from chamberflux_xl.core.error_analysis.trials import (
     schemes_for,
     simulate,
 )
+from chamberflux_xl.progress import Progress, silent
 
 PASTED = "Pasted method"
 # Those of fig. 6 of 2009.
@@ -97,19 +98,26 @@ def compare(scenario: Scenario, pasted: Floats | None = None) -> Comparison:
 
 
 def analyse(
-    scenario: Scenario, limits: Limits, difference_pct: float = 20.0, pasted: Floats | None = None
+    scenario: Scenario,
+    limits: Limits,
+    difference_pct: float = 20.0,
+    pasted: Floats | None = None,
+    progress: Progress = silent,
 ) -> Analysis:
     between(difference_pct, 0.1, 100, "difference_pct", "Type 20 for 20 %.")
+    progress("Simulating the trials", 0.0)
     comparison, modelled = compare(scenario, pasted), scenario.series is None
     shown = [name for name in ("LR", "QR", "rQR", "HMR", "LR-CBC") if name in comparison.estimates]
     ends = np.array([np.quantile(comparison.estimates[name].flux, (0.005, 0.995)) for name in shown])
     edges = np.histogram_bin_edges(ends, _HISTOGRAM_BINS)
+    progress("Searching for the best plan", 0.0)
     plans = best_plans(scenario, limits) if modelled else []
     size = scenario.height_cm, scenario.period_h, len(scenario.times_h)
     present = (
         Plan(*size, method, comparison.performance[method])
         for method in (comparison.leaders[0], comparison.leaders_without_soil[0])
     )
+    progress("Varying the plan and the soil", 0.0)
     return Analysis(
         scenario,
         comparison,

@@ -1,6 +1,5 @@
 """The worker's answers."""
 
-from collections.abc import Callable
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -9,9 +8,10 @@ from chamberflux_xl.formulas import FORMULAS, Formula
 from chamberflux_xl.formulas.arguments import Word
 from chamberflux_xl.formulas.cells import VALUE, Cell, CellError, Value
 from chamberflux_xl.formulas.layout import as_grid
+from chamberflux_xl.progress import Progress, silent
 
 
-def answer(request: dict[str, Any], progress: Callable[[str, float], None] = lambda *_: None) -> Any:
+def answer(request: dict[str, Any], progress: Progress = silent) -> Any:
     if "press" in request:
         from chamberflux_xl.hosts.buttons import Request, press
 
