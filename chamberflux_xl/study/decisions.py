@@ -36,7 +36,8 @@ class Decision:
     """Without a `method`, something is left out. Without a `gas`, it holds for all.
 
     `where` says where it is written. `spellings` are the closure's name as typed, and with its date as we write it.
-    `home` has the tables that it was made for, if those are known.
+    `home` has the tables that it was made for, if those are known. Of these, `first_home` were there when
+    its sheet was made.
     """
 
     where: str
@@ -46,6 +47,7 @@ class Decision:
     method: str
     reason: str
     home: frozenset[Source] = frozenset()
+    first_home: frozenset[Source] = frozenset()
     # What is known to keep it from being applied.
     problem: str = ""
 
@@ -143,6 +145,7 @@ class _Names:
         # A name without a date means another closure in another date's table.
         if decision.home and not self._is_dated(found[0], spellings):
             found = [closure for closure in found if self._source_of(closure) in decision.home]
+            found = [closure for closure in found if self._source_of(closure) in decision.first_home] or found
         if not found:
             raise _Unmatched(
                 f'"{typed}" has no date, and was decided for another table. Pick its name again.'

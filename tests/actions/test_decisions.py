@@ -206,4 +206,5 @@ def test_a_sheets_decisions_hold_when_the_next_dates_sheet_is_added(tmp_path):
     decide(host.book, ("P1", None, None, "leave out the closure", "flooded"))
     host.type(rows, SECOND)
     set_up(host.book, "Sheets with samples", "2026*")
-    assert "Fluxes: 3 of 4. Left out by you: 1." in host.run(sheet="Setup")
+    for _ in range(2):
+        assert "Fluxes: 3 of 4. Left out by you: 1." in host.run(sheet="Setup")

@@ -34,7 +34,7 @@ _VIAL = re.compile(rf"(?:(?P<time>{_NUMBER})(?: ?min)?|{NO_TIME})(?: ?\((?P<valu
 class DecisionSheet:
     """`rows` has each decision's cells under the HEADERS, and then any others of its row.
 
-    `home` has the tables that it is for. One that was `made_for` a table that is gone may have been meant
+    `home` and `first_home` are as for a decision. One that was `made_for` a table that is gone may have been meant
     for another than the one at hand.
     """
 
@@ -42,6 +42,7 @@ class DecisionSheet:
     decisions: list[Decision]
     rows: list[list[str]]
     home: frozenset[Source] = frozenset()
+    first_home: frozenset[Source] = frozenset()
     made_for: str = ""
 
 
@@ -52,7 +53,10 @@ def with_decisions(reading: Reading, sheets: Sequence[DecisionSheet]) -> Reading
             f"it was made for {sheet.made_for}, which is gone. If it is for this table, put this table's sheet "
             f'into cell A2 of "{sheet.name}". If not, delete it.'
         )
-        decisions += [replace(decision, home=sheet.home, problem=problem) for decision in sheet.decisions]
+        decisions += [
+            replace(decision, home=sheet.home, first_home=sheet.first_home, problem=problem)
+            for decision in sheet.decisions
+        ]
     return replace(reading, decisions=decisions)
 
 

@@ -118,7 +118,18 @@ def _take_workbooks(inputs: Inputs, workbooks: list[_Workbook], typed: Options) 
     documents = [found for workbook in workbooks if (found := _take_samples(inputs, workbook, typed, files))]
     inputs.documents = documents + files
     is_read = any(document.path == first.document.path for document in documents)
-    tables = {option: _other_tables(inputs, first, option, typed, files, is_read) for option in _OTHER_TABLES}
+    tables = {}
+    for option in _OTHER_TABLES:
+        given = list(getattr(typed, option))
+        if is_read:
+            names = _with_its_tables(inputs, first, option, given, files)
+        else:
+            names = given or [
+                each
+                for name in getattr(own, option)
+                for each in _among_files(first.document, name, option, files)
+            ]
+        tables[option] = list(dict.fromkeys(names))
     sheets = dict.fromkeys(
         each
         for name in own.sheet
@@ -128,12 +139,10 @@ def _take_workbooks(inputs: Inputs, workbooks: list[_Workbook], typed: Options) 
     )
     own = replace(own, sheet=tuple(sheets), join=(), standards=())
     options, notices = own.overridden(typed, first.document.name)
-    inputs.options, inputs.notices = (
-        replace(options, **Options.of(tables).among(tables)),
-        notices + inputs.notices,
-    )
-    given = [flag(name) for name in first.saved.setup.options.given()]
-    inputs.of_setup = f"The Setup of {first.document.name} gives {in_a_row(given) or 'no options'}."
+    inputs.options = replace(options, **Options.of(tables).among(tables))
+    inputs.notices[:0] = notices
+    flags = [flag(name) for name in first.saved.setup.options.given()]
+    inputs.of_setup = f"The Setup of {first.document.name} gives {in_a_row(flags) or 'no options'}."
 
 
 def _take_samples(
@@ -179,43 +188,41 @@ def _counterparts(name: str, files: list[Document]) -> list[str]:
     return [sheet for sheet in sheets if f" {name}".casefold().endswith(f" {sheet}".casefold())]
 
 
-def _other_tables(
-    inputs: Inputs, workbook: _Workbook, option: str, typed: Options, files: list[Document], is_read: bool
+def _with_its_tables(
+    inputs: Inputs, workbook: _Workbook, option: str, given: list[str], files: list[Document]
 ) -> list[str]:
-    """The tables to join, or the standards. Those of a workbook serve its own samples, and the user's come on top.
-
-    Options that come from a workbook must not lead to other files.
-    """
-    names, given, book = [], list(getattr(typed, option)), workbook.document
+    """The tables to join, or the standards, where the workbook's samples are read. The `given` ones come on top."""
+    names, book = [], workbook.document
     for name in getattr(workbook.saved.setup.options, option):
-        counterparts = _counterparts(name, files)
-        if is_read and workbook.sheets_like([name]):
-            if (own := book.sheet_called(name)) and _is_given_anew(
-                book, own, given, has_new_samples=bool(files)
-            ):
-                inputs.documents[0].sheets.pop(own, None)
-                inputs.notices.append(
-                    f'The {flag(option)} that you gave takes the place of "{own}" in {book.name}.'
-                )
-                continue
-            names.append(name)
-            if files and not counterparts and not given:
+        sheet = book.sheet_called(name)
+        if not workbook.sheets_like([name]):
+            names += [] if given else _among_files(book, name, option, files)
+        elif sheet and _is_given_anew(book, sheet, given, has_new_samples=bool(files)):
+            inputs.documents[0].sheets.pop(sheet, None)
+            inputs.notices.append(
+                f'The {flag(option)} that you gave takes the place of "{sheet}" in {book.name}.'
+            )
+        else:
+            theirs = [] if given else _counterparts(name, files)
+            names += [name, *theirs]
+            if files and not (theirs or given):
                 inputs.notices.append(
                     f'The sheet "{name}" of {book.name} serves the new samples too. If they have their own, or it '
                     f"has changed, give that with {flag(option)}."
                 )
-        elif not counterparts and not given and not any(file.sheets_like(name) for file in files):
-            copy = f", or {quoted(f'{book.path}#{name}')} for its copy" if book.sheet_called(name) else ""
-            raise UserError(
-                f'The Setup of {book.name} names "{name}", which is no sheet beside the samples. '
-                f"Give {flag(option)} the file that goes with them{copy}."
-            )
-        elif not counterparts and not given:
-            names.append(name)
-        names += counterparts if not given else []
     # A sheet would be taken for the file of the same name.
-    given = [f"./{name}" if name in names and Path(name).is_file() else name for name in given]
-    return list(dict.fromkeys(names + given))
+    return names + [f"./{name}" if name in names and Path(name).is_file() else name for name in given]
+
+
+def _among_files(book: Document, name: str, option: str, files: list[Document]) -> list[str]:
+    """A Setup must not lead to other files, and its own tables are those of other samples."""
+    if found := [name] if any(file.sheets_like(name) for file in files) else _counterparts(name, files):
+        return found
+    copy = f", or {quoted(f'{book.path}#{name}')} for its copy" if book.sheet_called(name) else ""
+    raise UserError(
+        f'The Setup of {book.name} names "{name}", which is no sheet beside the samples. '
+        f"Give {flag(option)} the file that goes with them{copy}."
+    )
 
 
 def _is_given_anew(workbook: Document, sheet: str, given: list[str], has_new_samples: bool) -> bool:

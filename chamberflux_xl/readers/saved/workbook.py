@@ -43,7 +43,8 @@ class Saved:
             is_own = set(theirs.sheets) & set(place.sheets) and theirs.may_overlap(place)
             if is_own or not made_for.sheets:
                 home = frozenset(Source(file, each) for each in theirs.sheets)
-                found.append(replace(read_decisions(sheet, grid, date_order), home=home))
+                first = frozenset(source for source in home if source.sheet in made_for.sheets)
+                found.append(replace(read_decisions(sheet, grid, date_order), home=home, first_home=first))
             elif not theirs.sheets:
                 found.append(replace(read_decisions(sheet, grid, date_order), made_for=str(made_for)))
         return found
