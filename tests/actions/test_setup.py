@@ -151,6 +151,12 @@ def test_a_workbook_with_the_sheet_flux_options_keeps_working(tmp_path):
     assert host.column("LR") == pytest.approx([flux / 10 for flux in SEASON.values()])
 
 
+def test_recalc_finds_the_results_up_to_date_whatever_the_notes_hold(host):
+    host.book["Data"]["G2"] = "wet 🙂"
+    host.run()
+    assert host.calculated()["Fluxes"]["A1"].value == "Fluxes"
+
+
 def test_a_released_setup_and_decision_still_hold(tmp_path):
     host = Host(tmp_path, content=(ROOT / "tests/data/released/season-format-3.xlsx").read_bytes())
     assert host.column("LR")[1:] == pytest.approx(list(SEASON.values())[1:])

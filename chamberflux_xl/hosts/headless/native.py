@@ -66,6 +66,7 @@ _CONVERSIONS: dict[str, Callable[[Cell], Argument]] = {
     "b": to_truth,
     "t": _text,
     "f": _text_to_find,
+    "w": to_text,
 }
 
 

@@ -4,7 +4,7 @@ A function is listed only if the tests compare it with LibreOffice. A letter for
 capitals if it is optional:
 
 n a number, s a number that may not be blank or text, a an angle, c a count,
-b a truth value, t a text, f a text to find.
+b a truth value, t a text, f a text to find, w a text whose letters are not counted.
 """
 
 _BY_SIGNATURE = {
@@ -20,7 +20,7 @@ _BY_SIGNATURE = {
     "tC": "LEFT RIGHT",
     "tc": "REPT",
     "tcc": "MID",
-    "tt": "EXACT",
+    "ww": "EXACT",
     "ftC": "FIND SEARCH",
     "tttC": "SUBSTITUTE",
 }
