@@ -1,4 +1,4 @@
-"""The options of a run, declared once for the command line, the TOML file and the options sheet."""
+"""The options of a run, declared once for the command line, the TOML file and the sheet Setup."""
 
 import difflib
 import keyword

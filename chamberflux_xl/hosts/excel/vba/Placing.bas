@@ -106,7 +106,10 @@ End Sub
 Private Sub RefillWhole(ByVal fresh As Worksheet, ByVal sheet As Worksheet)
     Dim withObjects As Boolean, i As Long
     sheet.Cells.Clear
+    ' Most sheets have no folded rows, which must not stop the run.
+    On Error Resume Next
     sheet.Cells.ClearOutline
+    On Error GoTo 0
     For i = sheet.Shapes.Count To 1 Step -1
         ' Excel keeps the arrow of its drop-down lists among the shapes.
         If Not sheet.Shapes(i).Name Like "Drop Down *" Then sheet.Shapes(i).Delete
