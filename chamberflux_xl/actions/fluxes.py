@@ -1,6 +1,7 @@
 """Fluxes from a table of the open workbook, with its Setup and its decisions."""
 
 from dataclasses import replace
+from functools import cached_property
 
 from chamberflux_xl.actions.book import Book, NewSheets, Spot, free_name, origin_of
 from chamberflux_xl.actions.rerun import place_sheets
@@ -74,7 +75,7 @@ class _Press:
             self._place = TablePlace(tuple(source.sheet for source in reading.seen.sheets["sheet"]))
         read = TablePlace(tuple(source.sheet for source in reading.seen.sheets["sheet"]), self._place.cells)
         decided = self._saved.decisions_for(read, self._options.date_order)
-        reading = with_decisions(replace(reading, notices=self._unread() + reading.notices), decided)
+        reading = with_decisions(replace(reading, notices=self._unread + reading.notices), decided)
         try:
             run = run_reading(reading, progress)
         except (TooLarge, Conflict):
@@ -84,6 +85,7 @@ class _Press:
         progress("Laying out the results", 0.0)
         return self._results(run, reading, decided, read, dates_from_1904)
 
+    @cached_property
     def _unread(self) -> list[str]:
         """The named sheets, or a block, are run again as they are, although the season may have grown."""
         if self._passed_over:
@@ -174,7 +176,7 @@ class _Press:
 
     def _message(self, run: Run, optional: list[Question]) -> str:
         """Short, since Summary has it all."""
-        paragraphs = [f"{run.season.counts} Read from {self._place}.", *self._unread()]
+        paragraphs = [f"{run.season.counts} Read from {self._place}.", *self._unread]
         if unmatched := sum(bool(outcome.problem) for outcome in run.outcomes):
             paragraphs.append(
                 f"Decisions that match nothing, and are NOT applied: {unmatched}. Summary says why."

@@ -5,7 +5,7 @@ to that file. An address that is put together as text stays in the user's workbo
 spreadsheet program at hand wants it.
 """
 
-from chamberflux_xl.sheets.page import Cells
+from chamberflux_xl.sheets.page import Cells, Known
 
 
 def as_constant(text: str) -> str:
@@ -21,5 +21,6 @@ def read(cells: Cells) -> str:
     return f"INDIRECT({address_of(cells)})"
 
 
-def link(cells: Cells, words: str) -> str:
-    return f'HYPERLINK("#"&{address_of(cells)},{as_constant(words)})'
+def link_to(sheet: str) -> Known:
+    words = f"Go to {sheet}"
+    return Known(f'HYPERLINK("#"&{address_of(Cells(sheet, 1, 1, 1, 1))},{as_constant(words)})', words)

@@ -10,6 +10,7 @@ from chamberflux_xl.core.error_analysis.trials import CBC
 from chamberflux_xl.sheets.error_verdict import doubts
 from chamberflux_xl.sheets.setting_words import SETTINGS
 from chamberflux_xl.sheets.templates.error_analysis import FIELDS
+from chamberflux_xl.wording import in_a_row
 
 # The address of each input of a plan, and of each list that is filled in and would overrule or refuse it.
 Addresses = Mapping[str, str]
@@ -69,7 +70,7 @@ def how_to_apply(advice: Advice, addresses: Addresses) -> str:
         # Listed times overrule two of the cells, which may then hold anything.
         if value != now or "list_times" in addresses
     ]
-    steps += [f"set {_listed(settings)}"] if settings else []
+    steps += [f"set {in_a_row(settings)}"] if settings else []
     return f"How to apply it: {''.join(f'{step}, ' for step in steps)}then run again. {measured}"
 
 
@@ -122,7 +123,7 @@ def _warning(plan: Plan, subject: str = "it") -> str:
 
 
 def _faults(plan: Plan) -> str:
-    return _listed([_FAULTS[name] for name in very_poor(plan)])
+    return in_a_row([_FAULTS[name] for name in very_poor(plan)])
 
 
 def _short(plan: Plan) -> str:
@@ -135,7 +136,3 @@ def _size(plan: Plan) -> tuple[float, float, int]:
 
 def _error(plan: Plan) -> str:
     return f"{100 * plan.performance.rmse / plan.performance.true_flux:,.1f} %"
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))

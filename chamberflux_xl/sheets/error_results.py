@@ -30,8 +30,6 @@ Setting = tuple[str, object, str]
 
 _CHART_ROWS = 17
 _ROW_PT = 15
-# In digits: what a window of 1366 pixels shows.
-_SCREEN_WIDTH = 162
 _LEAST_CHART_WIDTH = 45
 # For figures of up to seven characters. These fit that window.
 _NARROW = (21.5, 7.5, 7.5, 8, 7.5, 7.5, 8.5, *[7.5] * 6, 7.5, 7, 7, 6.5, 6, 7.5, 6.5)
@@ -87,7 +85,7 @@ class ResultsSheet(Report):
         self.squared_digits = "0.00E+00" if scenario.flux >= 3000 else digits_for(scenario.flux**2, 6)
         widths = _widths(analysis, self.digits, self.squared_digits)
         super().__init__(Page(book, name, "Error analysis: results", widths), 5)
-        self.columns_in_view = sum(total <= _SCREEN_WIDTH for total in accumulate(widths))
+        self.columns_in_view = sum(total <= style.WINDOW_WIDTH for total in accumulate(widths))
         look = style.DOUBTFUL_ANSWER if doubts(scenario) else style.ANSWER
         self.page.paragraph(2, verdict(analysis), look)
         self.page.paragraph(
@@ -104,14 +102,6 @@ class ResultsSheet(Report):
         self._settings(settings)
         self._distributions(table)
         self.page.finish()
-
-    def _two_charts(self, rows: int) -> tuple[Cells, Cells]:
-        """Side by side within the window, however wide the tables are."""
-        edges = list(accumulate(self.page.widths[: self.columns_in_view]))
-        middle = 1 + min(range(len(edges)), key=lambda column: abs(edges[column] - edges[-1] / 2))
-        both = self.page.cells(self.row, 1, rows, len(edges))
-        self.row += rows + 1
-        return replace(both, right=middle), replace(both, left=middle + 1)
 
     def _chart_beside(self, table: Cells) -> Cells:
         """Or below a table that leaves too little of the window, in the same rows, made taller."""
@@ -171,7 +161,7 @@ class ResultsSheet(Report):
         self.page.highlight(table.rows(names.index(comparison.leaders[0]), 1))
         charted = names[: max(map(names.index, methods_for(scenario))) + 1]
         plain = table.rows(0, len(charted))
-        left, right = self._two_charts(_CHART_ROWS)
+        left, right = self.chart_places(2, _CHART_ROWS, self.columns_in_view)
         cells = plain.column(0), plain.column(1 + list(figures).index("rmse"))
         colours = [scheme_colour(name) for name in charted]
         bars(
@@ -278,7 +268,7 @@ class ResultsSheet(Report):
             ("within", f"Share within {tolerance}", Axis("Share of trials, %", low=0, high=100), "0.0"),
         )
         for place, (figure, title, y, digits) in zip(
-            self._two_charts(_CHART_ROWS + 2), measures, strict=True
+            self.chart_places(2, _CHART_ROWS + 2, self.columns_in_view), measures, strict=True
         ):
             self.note(y.title if figure == "mse" else title)
             columns = [Column(label, digits_for(min(sweep), 2)), *(Column(name, digits) for name in first)]

@@ -17,8 +17,7 @@ from chamberflux_xl.study.fluxes import GasFluxes
 from chamberflux_xl.study.season import Season
 
 _HEADER_ROW = 4
-# In digits: what a laptop shows.
-_SCREEN, _FLUX, _INTERVAL = 162, 13, 9
+_FLUX, _INTERVAL = 13, 9
 _FLAGS = replace(style.BODY, size=9, wrap=True)
 
 
@@ -29,11 +28,11 @@ def add_overview(book: Workbook, name: str, season: Season, origin: str) -> None
         names["Treatment"] = [treatment for treatment, _ in samples.plots]
     columns, cells = [Column(header) for header in names], list(names.values())
     widths = [min(max(len(header) + 2, *map(len, texts)) + 2, 34) for header, texts in names.items()]
-    for_each_gas = (_SCREEN - sum(widths)) // len(results)
+    for_each_gas = (style.WINDOW_WIDTH - sum(widths)) // len(results)
     looks = []
     for result in results:
         gas, digits, own_width = result.series.gas, gas_digits(result), 0
-        verdicts = [replace(style.RESULT, fill=fill).showing(digits) for fill in style.VERDICT_FILLS]
+        verdicts = style.verdict_looks(digits)
         looks += verdicts
         kinds = {"recommended_flux": "flux", "recommended_plot_flux": "whole-plot flux"}
         for kind in (kind for kind in kinds if kind in result.columns):

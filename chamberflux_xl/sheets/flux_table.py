@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,6 +17,7 @@ from chamberflux_xl.sheets.page import Column
 from chamberflux_xl.sheets.setting_words import without_flags
 from chamberflux_xl.sheets.stable_table import KEY, KEY_COLUMN, Content, Row, StableTable
 from chamberflux_xl.sheets.target import Target
+from chamberflux_xl.study.closure_names import with_date_first
 from chamberflux_xl.study.samples import Labels
 from chamberflux_xl.study.season import RESULT_COLUMNS, Season, header_of
 from chamberflux_xl.wording import BETWEEN_NAMES
@@ -54,7 +54,7 @@ def add_fluxes(
         columns.append(Column(header, digits, _LOOKS.get(header, style.BODY)))
         longest = _digits_needed(cells) if numeric else max(map(len, cells))
         widths.append(min(max(longest, len(header) + 2) + 2.5, 70))
-    looks = [replace(style.RESULT, fill=fill).showing(formats["flux"]) for fill in style.VERDICT_FILLS]
+    looks = style.verdict_looks(formats["flux"])
     verdicts = [looks[result.findings.verdict(closure)] for closure, result in season.rows]
     for header in values.keys() & _COLOURED:
         values[header] = list(map(Styled, values[header], verdicts))
@@ -120,10 +120,10 @@ def _keys(season: Season, date: str) -> list[str]:
     columns = season.columns
     # A date that alone names the closures has no column beside the id.
     days = columns.get(date, columns["id"]) if date else [""] * len(columns["id"])
-    keys = []
-    for gas, day, name in zip(columns["gas"], days, columns["id"], strict=True):
-        others = [part for part in name.split(BETWEEN_NAMES) if part != day]
-        keys.append(BETWEEN_NAMES.join(filter(None, [gas, day, *others])))
+    keys = [
+        BETWEEN_NAMES.join(filter(None, [gas, with_date_first(name, day)]))
+        for gas, day, name in zip(columns["gas"], days, columns["id"], strict=True)
+    ]
     # MATCH does not mind letter case.
     twins = _repeated(key.casefold() for key in keys)
     return [

@@ -30,9 +30,9 @@ class Report:
         self.row = table.bottom + 2
         return table
 
-    def chart_places(self, count: int, rows: int) -> list[Cells]:
-        """Side by side, of about equal width."""
-        widths, places, left = self.page.widths, [], 1
+    def chart_places(self, count: int, rows: int, columns: int | None = None) -> list[Cells]:
+        """Side by side, of about equal width, over the first `columns` or over all."""
+        widths, places, left = self.page.widths[:columns], [], 1
         for number in range(1, count + 1):
             share = sum(widths) * number / count
             right = min(range(left, len(widths) + 1), key=lambda column: abs(sum(widths[:column]) - share))

@@ -11,7 +11,7 @@ from chamberflux_xl.run import Run
 from chamberflux_xl.sheets.flux_words import gas_digits, in_digits
 from chamberflux_xl.sheets.setting_words import without_flags
 from chamberflux_xl.study.closure_names import closure_names, shown_time, shown_value, vial_names
-from chamberflux_xl.study.curves import CHOSEN, COMPARED, chosen_models, fitted_curves, reason_for
+from chamberflux_xl.study.curves import CHOSEN, COMPARED, fitted_curves, reason_for
 from chamberflux_xl.study.findings import SOUND
 from chamberflux_xl.study.fluxes import GasFluxes
 from chamberflux_xl.study.samples import Samples, Source
@@ -59,8 +59,8 @@ def review_data(run: Run, sheet_of: dict[Source, str]) -> ReviewData:
         headers += [header(gas, field) for field in _OF_A_SERIES]
         headers += [header(gas, field, point) for field in ("at", *CURVES) for point in range(POINTS)]
         headers += [header(gas, field, vial) for vial in range(vials) for field in _OF_A_VIAL]
-        series = _Series(run, result, sheet_of)
         curves = fitted_curves(season, result, closures, POINTS)
+        series = _Series(run, result, curves.models, sheet_of)
         points = np.hstack(
             [curves.hours * (1 if samples.own_units else 60), *(curves.values[name] for name in CURVES)]
         )
@@ -81,10 +81,10 @@ def review_data(run: Run, sheet_of: dict[Source, str]) -> ReviewData:
 
 
 class _Series:
-    def __init__(self, run: Run, result: GasFluxes, sheet_of: dict[Source, str]) -> None:
+    def __init__(self, run: Run, result: GasFluxes, models: np.ndarray, sheet_of: dict[Source, str]) -> None:
         self._samples: Samples = run.season.samples
         self._result, self._sheet_of = result, sheet_of
-        self._models, self._digits = chosen_models(run.season, result), gas_digits(result)
+        self._models, self._digits = models, gas_digits(result)
         self._decided = defaultdict(list)
         for outcome in run.outcomes:
             if result.series.gas in outcome.gases:

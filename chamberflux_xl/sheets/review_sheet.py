@@ -140,13 +140,7 @@ class _Review:
             counts = f"{data.left_out:,} closures do not fit here."
         status = f'IF({self._position.fixed}=1,"Pick a closure from the list.","{counts}")'
         page.put(pick.top, pick.left + 4, Known(status, counts), style.UNIT)
-        words = f"Go to {decisions}"
-        page.put(
-            pick.top,
-            choice.left + 2,
-            Known(elsewhere.link(Cells(decisions, 1, 1, 1, 1), words), words),
-            style.LINK.aligned("center"),
-        )
+        page.put(pick.top, choice.left + 2, elsewhere.link_to(decisions), style.LINK.aligned("center"))
 
     def _cell(self, *field: Any) -> str:
         return f"INDEX({self._table.column(self._columns[header(*field)]).fixed},{self._position.fixed})"
@@ -171,7 +165,7 @@ class _Review:
         # A lone gas has the room of two.
         right = left + len(_BLOCK) - 1 if gases > 1 else 2 * len(_BLOCK) + 1
         large = replace(style.ANSWER, fill="", wrap=False)
-        page.put(_FLUX_ROW, left, f"{series.gas} flux".strip() if series.gas else "Flux", large)
+        page.put(_FLUX_ROW, left, f"{series.gas} flux" if series.gas else "Flux", large)
         page.put(
             _FLUX_ROW, left + 1, self._value(gas, "flux"), large.showing(gas_digits(result)).aligned("right")
         )
@@ -253,10 +247,11 @@ class _Review:
     def _curves(self, gas: int, left: int) -> list[Trace]:
         page = self._page
         table = page.cells(_CURVE_ROW + 1, left, POINTS, 1 + len(CURVES))
+        for point in range(POINTS):
+            page.put(table.top + point, left, self._time(gas, "at", point), _FAINT)
         for offset, name in enumerate(CURVES, 1):
             page.put(_CURVE_ROW, left + offset, self._value(gas, "curve") if name == CHOSEN else name, _FAINT)
             for point in range(POINTS):
-                page.put(table.top + point, left, self._time(gas, "at", point), _FAINT)
                 page.put(table.top + point, left + offset, self._plotted("", True, gas, name, point), _FAINT)
 
         def trace(name: str, colour: str, **look: Any) -> Trace:
@@ -278,6 +273,8 @@ class _Review:
             SUSPECT: (style.ALARM, "diamond", 11),
             LEFT_OUT: ("999999", "square", 7),
         }
+        for vial in range(self._data.vials):
+            page.put(table.top + vial, left, self._time(gas, "time", vial), _FAINT)
         for offset, (kind, (colour, marker, size)) in enumerate(kinds.items(), 1):
             page.put(_DOT_ROW, left + offset, kind or "vial", _FAINT)
             for vial in range(self._data.vials):
@@ -286,7 +283,6 @@ class _Review:
                     f',ISNUMBER({self._cell(gas, "time", vial)}),{self._cell(gas, "note", vial)}="{kind}"'
                 )
                 dot = self._plotted(condition, (note or "") == kind and time is not None, gas, "value", vial)
-                page.put(table.top + vial, left, self._time(gas, "time", vial), _FAINT)
                 page.put(table.top + vial, left + offset, dot, _FAINT)
             name = page.cells(_DOT_ROW, left + offset)
             traces.append(

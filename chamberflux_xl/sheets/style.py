@@ -76,3 +76,10 @@ WARNING = Style(size=10, bold=True, colour="B3261E").aligned("left", 1)
 ALARM = WARNING.colour
 UNSEEN = NOTE.showing(";;;")
 LINK = Style(size=10, colour="0563C1")
+# In digits: what a window of 1366 pixels shows.
+WINDOW_WIDTH = 162
+
+
+def verdict_looks(digits: str) -> list[Style]:
+    """Of a result that is sound, doubtful and withheld."""
+    return [replace(RESULT, fill=fill).showing(digits) for fill in VERDICT_FILLS]

@@ -14,7 +14,7 @@ from chamberflux_xl.sheets import elsewhere, style
 from chamberflux_xl.sheets.flux_charts import shown_means, totals_chart
 from chamberflux_xl.sheets.flux_words import methods_used, typeset
 from chamberflux_xl.sheets.long_table import Styled
-from chamberflux_xl.sheets.page import Cells, Column, Known, Page, digits_for
+from chamberflux_xl.sheets.page import Cells, Column, Page, digits_for
 from chamberflux_xl.sheets.setting_words import without_flags
 from chamberflux_xl.study.emissions import to_publish
 from chamberflux_xl.study.findings import DOUBTFUL, EXCLUDED, LEFT_OUT, SOUND, WITHHELD
@@ -68,8 +68,7 @@ class _Summary:
         look = _LINE if verdict is None else replace(_LINE, fill=style.VERDICT_FILLS[verdict])
         self._page.paragraph(self._row, words, look, right=_LAST - 1)
         if sheet:
-            name = self._sheets[sheet]
-            link = Known(elsewhere.link(Cells(name, 1, 1, 1, 1), f"Go to {name}"), f"Go to {name}")
+            link = elsewhere.link_to(self._sheets[sheet])
             self._page.put(self._row, _LAST, link, style.LINK.aligned("left", 1))
         self._row += 1
 
@@ -104,7 +103,7 @@ class _Summary:
         rows = []
         for name, mean in means.items():
             verdict = WITHHELD if not mean.n else DOUBTFUL if totals.treatment_notes[name] else SOUND
-            look = replace(style.RESULT, fill=style.VERDICT_FILLS[verdict]).showing(digits)
+            look = style.verdict_looks(digits)[verdict]
             rows.append([name, Styled(mean.value, look), mean.half_interval, mean.n])
         of_plots = ", whole plot" if "plot" in MEASURE_NAMES[totals.measure] else ""
         part = f" (first {len(means)})" if len(means) < len(totals.treatments) else ""

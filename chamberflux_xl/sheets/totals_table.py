@@ -41,7 +41,7 @@ def add_totals(
     # The season's own rows keep their keys when periods are named.
     values[KEY] = [BETWEEN_NAMES.join([*own[:4], *filter(None, own[4:])]) for own in names]
 
-    looks = [replace(style.RESULT, fill=fill).showing(_DIGITS["Total"]) for fill in style.VERDICT_FILLS]
+    looks = style.verdict_looks(_DIGITS["Total"])
     values["Total"] = [
         Styled(total, looks[WITHHELD if math.isnan(total) else DOUBTFUL if note else SOUND])
         for total, note in zip(values["Total"], values["Note"], strict=True)

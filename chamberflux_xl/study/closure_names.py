@@ -16,10 +16,7 @@ def closure_names(samples: Samples) -> list[str]:
     """The date comes first, also while the table has only one. No two are the same."""
     labels = samples.labels
     days = labels.columns.get(labels.date, [""] * len(labels.names))
-    names = [
-        BETWEEN_NAMES.join(filter(None, [day, *(part for part in name.split(BETWEEN_NAMES) if part != day)]))
-        for day, name in zip(days, labels.names, strict=True)
-    ]
+    names = [with_date_first(name, day) for day, name in zip(days, labels.names, strict=True)]
     counts = Counter(names)
     return [
         name
@@ -27,6 +24,11 @@ def closure_names(samples: Samples) -> list[str]:
         else f"{name} (rows {samples.origins.spans(samples.closures.rows(closure))})"
         for closure, name in enumerate(names)
     ]
+
+
+def with_date_first(name: str, day: str) -> str:
+    others = (part for part in name.split(BETWEEN_NAMES) if part != day)
+    return BETWEEN_NAMES.join(filter(None, [day, *others]))
 
 
 def rests_on_rows(name: str) -> bool:

@@ -21,13 +21,17 @@ _REPLACED = {replacement.label for replacement in REPLACEMENTS.values()}
 
 @dataclass(frozen=True)
 class Curves:
-    """A row a closure, NaN where there is no such curve. `values` are in the lab's unit, by scheme and for CHOSEN."""
+    """A row a closure, NaN where there is no such curve. `values` are in the lab's unit, by scheme and for CHOSEN.
+
+    `models` has the chosen curve's name for every closure of the season.
+    """
 
     hours: Floats
     values: dict[str, Floats]
+    models: np.ndarray
 
 
-def chosen_models(season: Season, result: GasFluxes) -> np.ndarray:
+def _chosen_models(season: Season, result: GasFluxes) -> np.ndarray:
     """For each closure, the curve whose slope its recommended flux starts from, or ""."""
     found = np.full(len(result.present), "", dtype=object)
     for gas in (gas for gas in season.recommended if gas.result is result):
@@ -44,7 +48,7 @@ def chosen_models(season: Season, result: GasFluxes) -> np.ndarray:
 
 def fitted_curves(season: Season, result: GasFluxes, closures: Counts, points: int) -> Curves:
     """A withheld closure has none. The points lie closer at the start, where curves bend most."""
-    groups, models = season.samples.closures, chosen_models(season, result)
+    groups, models = season.samples.closures, _chosen_models(season, result)
     hours = np.outer(groups.highest(result.hours)[closures], np.linspace(0, 1, points) ** 1.5)
     values = {name: np.full_like(hours, np.nan) for name in (*COMPARED, CHOSEN)}
     position = np.full(len(groups), -1)
@@ -58,7 +62,7 @@ def fitted_curves(season: Season, result: GasFluxes, closures: Counts, points: i
             if name in COMPARED:
                 values[name][at] = curves
             values[CHOSEN][at[models[members] == name]] = curves[models[members] == name]
-    return Curves(hours, values)
+    return Curves(hours, values, models)
 
 
 def _fitted(model: str, hours: Floats, concs: Floats, at: Floats, result: GasFluxes) -> Floats:
@@ -68,7 +72,7 @@ def _fitted(model: str, hours: Floats, concs: Floats, at: Floats, result: GasFlu
 
 
 def reason_for(result: GasFluxes, closure: int, model: str) -> str:
-    """How the flux to publish came about, in a sentence or two. `model` is from `chosen_models`."""
+    """How the flux to publish came about, in a sentence or two. `model` is that of its chosen curve."""
     name, flux = (result.columns[f"recommended_{part}"][closure] for part in ("method", "flux"))
     if not name:
         return ""

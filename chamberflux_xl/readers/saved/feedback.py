@@ -12,7 +12,7 @@ from chamberflux_xl.readers.options import Options, flag, from_toml
 from chamberflux_xl.readers.questions import Unreadable, quoted
 from chamberflux_xl.readers.saved.decisions import DecisionSheet, with_decisions
 from chamberflux_xl.readers.saved.lines import TablePlace
-from chamberflux_xl.readers.saved.originals import Original, original_of
+from chamberflux_xl.readers.saved.originals import Original, originals_of
 from chamberflux_xl.readers.saved.workbook import Saved, document_at, find_saved
 from chamberflux_xl.readers.tables.assembly import read_tables
 from chamberflux_xl.readers.tables.documents import Document, join_source, naming, open_documents
@@ -153,7 +153,7 @@ def _take_samples(
     samples = workbook.sheets_like(
         (workbook.gives_samples and typed.sheet) or saved.setup.options.sheet or place.sheets
     )
-    originals = {sheet: found for sheet in samples if (found := original_of(document, sheet, files))}
+    originals = originals_of(document, samples, files)
     # A copy goes by the name of its original alone, which may be a part of its closures' names.
     name = "" if saved.is_output and workbook.is_first else document.name
     read = TablePlace(tuple(samples), place.cells) if samples else place
@@ -230,4 +230,4 @@ def _is_given_anew(workbook: Document, sheet: str, given: list[str], has_new_sam
     paths = (join_source(Path(), name)[0] for name in given)
     files = [Document(path.name, read_file(path)) for path in paths if path.is_file()]
     is_named_so = any(sheet == file.name or sheet in file.sheets for file in files)
-    return (is_named_so and not has_new_samples) or bool(original_of(workbook, sheet, files))
+    return (is_named_so and not has_new_samples) or bool(originals_of(workbook, [sheet], files))

@@ -1,8 +1,9 @@
 """Which of the files that are named beside the command's workbook are the originals of its copies."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import PurePath
 
 from chamberflux_xl.errors import UserError
@@ -24,20 +25,28 @@ class Original:
     lacking: list[int]
 
 
-def original_of(workbook: Document, sheet: str, files: Iterable[Document]) -> Original | None:
-    copied = _rows(workbook.sheets[sheet]())
-    has_dates = any(table.with_role("date") for table in workbook.tables_if_any(sheet))
-    for file in files:
-        for name, read in file.sheets.items():
+def originals_of(workbook: Document, sheets: Sequence[str], files: Sequence[Document]) -> dict[str, Original]:
+    """Of those of the workbook's `sheets` that have one."""
+
+    @cache
+    def rows_of(file: Document, name: str) -> set[tuple[object, ...]]:
+        with suppress(UserError):
+            return set(_rows(file.sheets[name]()).values())
+        return set()
+
+    found, tables = {}, [(file, name) for file in files for name in file.sheets]
+    for sheet in sheets if tables else ():
+        copied = _rows(workbook.sheets[sheet]())
+        has_dates = any(table.with_role("date") for table in workbook.tables_if_any(sheet))
+        for file, name in tables:
             # One date's field sheet may be just like the next one's.
             if not has_dates and date_in(sheet) != (date_in(name) or date_in(PurePath(file.name).stem)):
                 continue
-            with suppress(UserError):
-                own = set(_rows(read()).values())
-                lacking = [number for number, row in copied.items() if row not in own]
-                if len(lacking) < (1 - _SAME_TABLE) * len(copied):
-                    return Original(Source(file.name, name), lacking)
-    return None
+            lacking = [number for number, row in copied.items() if row not in rows_of(file, name)]
+            if len(lacking) < (1 - _SAME_TABLE) * len(copied):
+                found[sheet] = Original(Source(file.name, name), lacking)
+                break
+    return found
 
 
 def _rows(grid: Grid) -> dict[int, tuple[object, ...]]:
