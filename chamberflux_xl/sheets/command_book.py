@@ -27,6 +27,8 @@ from chamberflux_xl.sheets.setup_sheet import SetupForm
 from chamberflux_xl.sheets.target import Position
 from chamberflux_xl.wording import BETWEEN_NAMES
 
+# For the widths of a copy. The first row is left out, since it may be a title.
+_ROWS_MEASURED = 1000
 _MOMENTS = {
     datetime.datetime: style.BODY.showing(f"{DATE} hh:mm:ss"),
     datetime.date: style.BODY.showing(DATE),
@@ -94,7 +96,10 @@ def _add_copy(book: Draft, name: str, grid: Grid) -> None:
     rows: list[list[Any]] = [[] for _ in range(grid.numbers[-1])]
     for number, cells in zip(grid.numbers, grid.rows, strict=True):
         rows[number - 1] = list(map(_as_cell, cells))
-    longest = [max(len(str(row[column])) for row in grid.rows[1:8] or grid.rows) for column in range(width)]
+    longest = [
+        max(len(str(row[column])) for row in grid.rows[1:_ROWS_MEASURED] or grid.rows)
+        for column in range(width)
+    ]
     page = Page(book, name, "", [min(max(length + 3, 11), 24) for length in longest])
     page.sheet.sheet_view.showGridLines = True
     del page.sheet.row_dimensions[1]
