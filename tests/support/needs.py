@@ -32,6 +32,10 @@ def gc_file(name):
     return _shared(f"instruments/gc/{name}")
 
 
+def analyser_file(name):
+    return _shared(f"instruments/analysers/{name}")
+
+
 def soffice():
     return shutil.which("soffice") or _absent("needs LibreOffice (soffice on PATH)")
 
