@@ -24,3 +24,8 @@ def counted(count: int, noun: str) -> str:
 def signed(value: float) -> str:
     """A whole number with its sign, which 0 has not."""
     return f"{round(value):+}" if round(value) else "0"
+
+
+def with_symbols(unit: str) -> str:
+    """From the ASCII of a CSV, such as ug N m-2 h-1."""
+    return unit.replace("ug", "µg").replace("umol", "µmol").replace("-2", "⁻²").replace("-1", "⁻¹")

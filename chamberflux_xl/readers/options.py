@@ -136,6 +136,10 @@ class Options:
         FLUXES, "HMR: variance of ambient samples, in the column's unit squared."
     )
     basis: str = _one(FLUXES, "Fluxes as element (N or C; default), molecule or mol.")
+    flux_unit: tuple[str, ...] = _many(
+        FLUXES,
+        "Such as nmol/m2/s or g N/ha/d: one for all gases, or such as CO2=umol/m2/s. Totals keep their unit.",
+    )
     bulk_density: str = _one(SOIL, "In g/cm3: a column or a number.")
     water_content: str = _one(SOIL, "A column or a number.")
     water_content_unit: str = _one(SOIL, "fraction or %.")

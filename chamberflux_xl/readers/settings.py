@@ -11,6 +11,7 @@ from chamberflux_xl.core.schemes.hmr import HmrLimits
 from chamberflux_xl.core.units import BASES
 from chamberflux_xl.core.variance import cv_doubt, in_other_unit
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.flux_unit import read_flux_unit
 from chamberflux_xl.readers.options import Options, flag, word
 from chamberflux_xl.readers.tables import units
 from chamberflux_xl.readers.tables.conc_units import for_other_gases, per_gas
@@ -23,7 +24,7 @@ from chamberflux_xl.study.threshold import REPLACEMENTS
 FITTING_OPTIONS = frozenset(
     (
         "scheme cv ambient screen detection_limit sat_pct sat_time ambient_var "
-        "basis temp_per_vial method below_threshold"
+        "basis flux_unit temp_per_vial method below_threshold"
     ).split()
 )
 
@@ -35,7 +36,7 @@ def read_settings(options: Options, samples: Samples) -> tuple[list[Settings], l
     except InputError as error:
         raise UserError(f"{flag(error.argument)} {error.problem}") from error
     gases, notices = [series.gas for series in samples.gases], []
-    for name in ("cv", "ambient", "detection_limit", "ambient_var", "method"):
+    for name in ("cv", "ambient", "detection_limit", "ambient_var", "method", "flux_unit"):
         notices += for_other_gases(getattr(options, name), gases, name)
     notices += _about_method(options, samples, settings)
     for series, own in zip(samples.gases, settings, strict=True):
@@ -87,9 +88,8 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
     gases = [each.gas for each in samples.gases]
 
     def text(name: str) -> str:
-        return per_gas(getattr(options, name), gases, name, one_for_all=name in ("cv", "method"))[
-            gases.index(series.gas)
-        ]
+        one_for_all = name in ("cv", "method", "flux_unit")
+        return per_gas(getattr(options, name), gases, name, one_for_all)[gases.index(series.gas)]
 
     def number(name: str, factor: float = 1.0) -> float | None:
         return _number(text(name), name, factor)
@@ -127,8 +127,9 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
     saturation = _number(options.sat_pct, "sat_pct"), _number(options.sat_time, "sat_time")
     limits = HmrLimits(*saturation, number("ambient_var", series.lab_factor**2))
     basis = word(options.basis, "basis", BASES, "element")
+    unit = read_flux_unit(text("flux_unit"), series, basis if options.basis else "", samples.own_units)
     return Settings(
-        scheme, screen, basis, limits, cv, ambient, limit, options.temp_per_vial, is_auto, method, below
+        scheme, screen, basis, limits, cv, ambient, limit, options.temp_per_vial, unit, is_auto, method, below
     )
 
 

@@ -42,11 +42,12 @@ def add_charts(book: Workbook, name: str, season: Season, origin: str, day_zero:
         _totals(report, left, published[gas])
         _cumulative(report, right, published[gas], day_zero)
     for result, (left, right) in zip(results, places, strict=True):
+        digits = flux_digits(season, result)
         if result.series.gas in published:
-            _over_time(report, left, published[result.series.gas], flux_digits(season), day_zero)
+            _over_time(report, left, published[result.series.gas], digits, day_zero)
         else:
             _by_closure(report, left, season, result, day_zero)
-        _scheme_against_scheme(report, right, result, flux_digits(season))
+        _scheme_against_scheme(report, right, result, digits)
     report.page.finish()
 
 
@@ -181,7 +182,10 @@ def _by_closure(report: Report, place: Cells, season: Season, result: GasFluxes,
         if dated
         else Axis("Closure, in the table's order", low=0)
     )
-    columns = [Column("Date", DATE) if dated else Column("Closure", "0"), Column("Flux", flux_digits(season))]
+    columns = [
+        Column("Date", DATE) if dated else Column("Closure", "0"),
+        Column("Flux", flux_digits(season, result)),
+    ]
     table = report.table(
         columns, zip(positions[closures], result.columns["recommended_flux"][closures], strict=True)
     )

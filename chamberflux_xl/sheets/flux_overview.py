@@ -34,6 +34,7 @@ def add_overview(book: Workbook, name: str, season: Season, origin: str) -> None
         gas, digits, own_width = result.series.gas, gas_digits(result), 0
         verdicts = style.verdict_looks(digits)
         looks += verdicts
+        interval = max(_INTERVAL, len(digits) + 1)
         kinds = {"recommended_flux": "flux", "recommended_plot_flux": "whole-plot flux"}
         for kind in (kind for kind in kinds if kind in result.columns):
             columns.append(Column(f"{gas} {kinds[kind]}\n{typeset(result.unit)}".strip(), digits))
@@ -43,7 +44,7 @@ def add_overview(book: Workbook, name: str, season: Season, origin: str) -> None
             if kind == "recommended_flux":
                 columns.append(Column("± (95 %)", digits, style.NOTE))
                 cells.append((result.columns["recommended_hi95"] - result.columns[kind]).tolist())
-                widths.append(_INTERVAL)
+                widths.append(interval)
         columns.append(Column(f"{gas} flag" if gas else "Flag", look=_FLAGS))
         cells.append(
             [
@@ -51,7 +52,7 @@ def add_overview(book: Workbook, name: str, season: Season, origin: str) -> None
                 for at, is_there in enumerate(result.present)
             ]
         )
-        widths.append(min(max(for_each_gas - own_width - _INTERVAL, 16), 90))
+        widths.append(min(max(for_each_gas - own_width - interval, 16), 90))
     page = Page(book, name, "Flux overview", widths)
     page.put(2, 1, origin, style.NOTE)
     page.put(

@@ -11,7 +11,7 @@ from openpyxl import Workbook
 from chamberflux_xl.readers.tables.dates import iso
 from chamberflux_xl.run import Run
 from chamberflux_xl.sheets import style
-from chamberflux_xl.sheets.flux_words import DATE, flux_digits, typeset
+from chamberflux_xl.sheets.flux_words import DATE, flux_digits, in_digits, typeset
 from chamberflux_xl.sheets.long_table import Styled
 from chamberflux_xl.sheets.page import Column
 from chamberflux_xl.sheets.setting_words import without_flags
@@ -52,7 +52,7 @@ def add_fluxes(
         numeric = not all(isinstance(cell, str) for cell in cells)
         digits = formats.get(header, "General") if numeric else ""
         columns.append(Column(header, digits, _LOOKS.get(header, style.BODY)))
-        longest = _digits_needed(cells) if numeric else max(map(len, cells))
+        longest = _digits_needed(cells, digits) if numeric else max(map(len, cells))
         widths.append(min(max(longest, len(header) + 2) + 2.5, 70))
     looks = style.verdict_looks(formats["flux"])
     verdicts = [looks[result.findings.verdict(closure)] for closure, result in season.rows]
@@ -108,11 +108,12 @@ def _columns(season: Season, target: Target) -> dict[str, list[Any]]:
     return found | season.columns | {"unit": [typeset(unit) for unit in season.columns["unit"]]}
 
 
-def _digits_needed(cells: list[Any]) -> int:
+def _digits_needed(cells: list[Any], digits: str) -> int:
     largest = max(
         (abs(cell) for cell in cells if not isinstance(cell, str) and not math.isnan(cell)), default=0
     )
-    return 3 if isinstance(cells[0], int) else min(max(len(f"-{largest:,.2f}") - 1, 8), 18)
+    length = max(len(f"{largest:,.2f}"), len(in_digits(largest, digits)))
+    return 3 if isinstance(cells[0], int) else min(max(length, 8), 18)
 
 
 def _keys(season: Season, date: str) -> list[str]:

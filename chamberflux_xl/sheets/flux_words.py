@@ -9,7 +9,7 @@ from chamberflux_xl.sheets.page import digits_for
 from chamberflux_xl.study.fluxes import GasFluxes
 from chamberflux_xl.study.groups import median
 from chamberflux_xl.study.season import Season
-from chamberflux_xl.wording import in_a_row
+from chamberflux_xl.wording import in_a_row, with_symbols
 
 DATE = "yyyy-mm-dd"
 
@@ -17,20 +17,21 @@ DATE = "yyyy-mm-dd"
 @cache
 def typeset(unit: str) -> str:
     """Units are ASCII in CSV. A five-column file's unit is the user's text."""
-    if unit.startswith("["):
-        return unit
-    return unit.replace("ug", "µg").replace("umol", "µmol").replace("-2", "⁻²").replace("-1", "⁻¹")
+    return unit if unit.startswith("[") else with_symbols(unit)
 
 
-def flux_digits(season: Season) -> str:
-    """One format for a column that holds gases of very different size.
+def flux_digits(season: Season, only: GasFluxes | None = None) -> str:
+    """One format for a column that holds gases of very different size, or `only` one of them.
 
     None with conditions: LibreOffice then drops the minus sign of small fluxes.
     """
     if season.samples.own_units:
         sizes = sorted(abs(flux) for flux in season.columns["LR"] if abs(flux) > 0)
         return digits_for(sizes[len(sizes) // 2] if sizes else 1, 3)
-    return "#,##0.00"
+    results = [only] if only else season.results
+    usual = [median(np.abs(each.columns["recommended_flux"])) for each in results if not each.has_base_unit]
+    smallest = min((size for size in usual if size > 0), default=1.0)
+    return digits_for(smallest, 3) if smallest < 1 else "#,##0.00"
 
 
 def gas_digits(result: GasFluxes) -> str:

@@ -66,7 +66,12 @@ def season_book(run: Run, around: Surroundings, targets: Targets = Target) -> Dr
     if around.new_decisions is not None:
         decisions = add_decisions(book, around.decisions, around.place, names[REVIEW], around.new_decisions)
         watched.append(Watched(last_run.DECIDED, decisions.name, decisions.values()))
-    outcome = repr([np.nansum(result.columns["recommended_flux"]).round(6) for result in run.season.results])
+    # In the base unit, or the rounding would leave nothing of a small one.
+    sums = (
+        np.nansum(each.columns["recommended_flux"]) / each.settings.flux_unit.factor
+        for each in run.season.results
+    )
+    outcome = repr([total.round(6) for total in sums])
     add_last_run(book, names[LAST_RUN], watched, origin, results, outcome)
     book.arrange(list(names.values()))
     return book

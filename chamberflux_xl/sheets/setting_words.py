@@ -95,6 +95,10 @@ SETTINGS = {
     "sat_time": Setting("HMR saturation time"),
     "ambient_var": Setting("HMR ambient variance"),
     "basis": Setting("Fluxes expressed as", ("element", "molecule", "mol")),
+    "flux_unit": Setting(
+        "Unit of fluxes",
+        ("µg/m2/h", "mg/m2/h", "mg/m2/d", "g/m2/d", "g/ha/d", "kg/ha/d", "µmol/m2/s", "nmol/m2/s"),
+    ),
     "bulk_density": Setting("Soil bulk density", COLUMNS),
     "water_content": Setting("Soil water content", COLUMNS),
     "water_content_unit": Setting("Unit of water content", _SHARE, " "),

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chamberflux_xl.core.contrasts import BlockModel, Estimate, mean_of, welch
-from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.core.inventory import WARMING_POTENTIALS, co2_equivalent
 from chamberflux_xl.study.groups import codes
 from chamberflux_xl.study.totals import RECOMMENDED, PlotTotal, Totals
@@ -66,7 +65,7 @@ def figures(totals: list[Totals], trial: Trial) -> list[Figure]:
         plots = [plot for plot in each.plots if plot.in_mean]
         found += _comparisons(each, trial)
         found += _yield_scaled(each.gas, each.period, plots, each.unit, trial)
-        if each.gas in WARMING_POTENTIALS[trial.report] and (element := _as_element(each)):
+        if each.gas in WARMING_POTENTIALS[trial.report] and (element := each.element_kg):
             factor = float(co2_equivalent(element, each.gas, trial.report))
             equivalents[each.period][each.gas] = [
                 plot.with_total(factor * plot.total.value) for plot in plots
@@ -110,15 +109,6 @@ def figure_columns(found: list[Figure]) -> dict[str, list[Any]]:
         names = figure.quantity, figure.gas, figure.period, figure.treatment, figure.baseline
         rows.append([*names, figure.days, *numbers, figure.unit, figure.how, figure.note])
     return {header: [row[at] for row in rows] for at, header in enumerate(headers.split(", "))}
-
-
-def _as_element(totals: Totals) -> float | None:
-    """The kg of N or C in one of the totals' unit. None for a mass that does not say what it is of."""
-    gas = GASES[totals.gas]
-    factors = {gas.element: 1.0, gas.name: gas.element_g_mol / gas.molecule_g_mol}
-    return (
-        {f"kg {of} ha-1": factor for of, factor in factors.items()} | {"mol ha-1": gas.element_g_mol / 1000}
-    ).get(totals.unit)
 
 
 def _days(plots: list[PlotTotal]) -> float:
@@ -258,7 +248,7 @@ def _factor(
     rate, base_rate = (
         np.mean([trial.n_applied.get(plot.key, np.nan) for plot in side]) for side in (own, others)
     )
-    element = _as_element(totals)
+    element = totals.element_kg
     if element is None:
         return replace(figure, note="the unit does not say whether its mass is of N or of N2O")
     if np.isnan(rate - base_rate):

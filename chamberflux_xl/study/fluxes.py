@@ -18,6 +18,7 @@ from chamberflux_xl.core.units import concentration
 from chamberflux_xl.core.variance import exceeds_ambient_variance, in_other_unit
 from chamberflux_xl.study.correction import correct_for_bias, soil_e1
 from chamberflux_xl.study.findings import Findings, inspect_samples, inspect_series, inspect_starts
+from chamberflux_xl.study.flux_units import FluxUnit, base_unit
 from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
 
 OWN_CHOICE = "your choice of"
@@ -37,7 +38,7 @@ _NUMBERS = (
 class Settings:
     """How one gas is to be calculated. Concentrations are in its base unit.
 
-    `method` overrules the recommended one.
+    `basis` is that of the totals, and `detection_limit` is in the `flux_unit`. `method` overrules the recommended one.
     """
 
     scheme: str
@@ -48,6 +49,7 @@ class Settings:
     ambient: float | None
     detection_limit: float | None
     temp_per_vial: bool
+    flux_unit: FluxUnit
     cv_is_measured: bool = False
     method: Method | None = None
     below_threshold: str = KEEP
@@ -79,6 +81,13 @@ class GasFluxes:
     e1: Floats | None
     choices: np.ndarray
     flagged_controls: Flags | None = None
+
+    @property
+    def has_base_unit(self) -> bool:
+        """µg or µmol m⁻² h⁻¹ as the totals' basis has it, or a five-column file's own."""
+        return self.series.unit == "own" or self.settings.flux_unit == base_unit(
+            self.series, self.settings.basis
+        )
 
 
 def calculate(
@@ -117,7 +126,7 @@ def calculate(
     columns |= {name: np.full(len(closures), "", dtype=object) for name in _TEXTS}
     columns["n"] = closures.total(~np.isnan(concs)).astype(int)
     heights, done = samples.closure_means(samples.height_m, used), 0
-    scale, e1 = heights * per_closure, soil_e1(samples.soils, series.gas)
+    scale, e1 = heights * per_closure * settings.flux_unit.factor, soil_e1(samples.soils, series.gas)
     for members, rows in closures.blocks():
         done += len(members)
         sound = ~findings.withheld[members]
@@ -132,7 +141,7 @@ def calculate(
         progress(done / len(closures))
     for closure, faults in findings.faults.items():
         columns["reason"][closure] = "no flux calculated: " + faults[0]
-    unit = samples.own_units or _flux_unit(series, settings.basis)
+    unit = settings.flux_unit.name
     present = closures.any(series.applies)
     return GasFluxes(
         series, settings, unit, findings, present, hours, concs, columns, heights, scale, e1, choices
@@ -224,10 +233,9 @@ def _detection_limits(block: _Block, settings: Settings) -> Floats | None:
 
 def _amount_per_unit(samples: Samples, series: GasSeries, settings: Settings, used: Flags) -> Floats:
     """For each sample, the µg or µmol per m³ in one base unit."""
+    basis = settings.flux_unit.basis
     if series.unit != "ppm" or samples.air is None:
-        return np.full(
-            len(used), GASES[series.gas].g_mol(settings.basis) if series.unit == "umol/m3" else 1.0
-        )
+        return np.full(len(used), GASES[series.gas].g_mol(basis) if series.unit == "umol/m3" else 1.0)
     conditions = []
     for readings in (samples.air.temp_c, samples.air.pressure_kpa):
         # Each sample gets its closure's mean: air that warms and expands keeps its mixing ratio.
@@ -237,10 +245,5 @@ def _amount_per_unit(samples: Samples, series: GasSeries, settings: Settings, us
         conditions.append(values)
     temp, pressure = conditions
     known, amounts = ~np.isnan(temp + pressure), np.full(len(used), np.nan)
-    amounts[known] = concentration(1.0, series.gas, temp[known], pressure[known], settings.basis)
+    amounts[known] = concentration(1.0, series.gas, temp[known], pressure[known], basis)
     return amounts
-
-
-def _flux_unit(series: GasSeries, basis: str) -> str:
-    amounts = {"element": f"ug {GASES[series.gas].element}", "molecule": f"ug {series.gas}", "mol": "umol"}
-    return f"{'ug' if series.unit == 'ug/m3' else amounts[basis]} m-2 h-1"

@@ -17,7 +17,7 @@ from chamberflux_xl.study.samples import Air
 from chamberflux_xl.study.season import Season
 from chamberflux_xl.study.threshold import REPLACEMENTS
 from chamberflux_xl.study.totals_text import about_totals
-from chamberflux_xl.wording import in_a_row
+from chamberflux_xl.wording import in_a_row, with_symbols
 
 
 def methods_paragraph(season: Season) -> str:
@@ -33,6 +33,7 @@ def methods_paragraph(season: Season) -> str:
     )
     if samples.air:
         sentences.append(_about_conversion(samples.air, settings.temp_per_vial))
+    sentences += _about_units(season)
     if samples.start_and_end:
         sentences.append(
             "Closures with only a start and an end reading, which is below the guidelines' minimum of three "
@@ -71,6 +72,17 @@ def _about_conversion(air: Air, per_vial: bool) -> str:
         for quantity, noun, unit in ((air.temp_c, "temperature", "°C"), (air.pressure_kpa, "pressure", "kPa"))
     ]
     return f"Mixing ratios were converted by the ideal gas law, with {in_a_row(conditions)}."
+
+
+def _about_units(season: Season) -> list[str]:
+    if all(result.has_base_unit for result in season.results):
+        return []
+    gases = defaultdict(list)
+    for result in season.results:
+        gases[with_symbols(result.unit)].append(result.series.gas)
+    units = [f"{unit} for {in_a_row(own)}" if len(gases) > 1 else unit for unit, own in gases.items()]
+    year = ", with a year of 365 days" if any("yr" in unit for unit in gases) else ""
+    return [f"Fluxes are given in {in_a_row(units)}{year}."]
 
 
 def _about_threshold(gases: list[Recommended]) -> list[str]:

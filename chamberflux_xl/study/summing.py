@@ -11,6 +11,7 @@ from chamberflux_xl.core.contrasts import Estimate
 from chamberflux_xl.core.timing import hours_of_dates
 from chamberflux_xl.study.bands import SCALED
 from chamberflux_xl.study.coverage import Coverage
+from chamberflux_xl.study.flux_units import total_unit
 from chamberflux_xl.study.recommended import Recommended
 from chamberflux_xl.study.rounds import Rounds, rounds_by_site
 from chamberflux_xl.study.samples import Samples
@@ -74,8 +75,7 @@ class _Summing:
         self.has_flux = (~np.isnan(result.columns["recommended_flux" if self.errors else "flux"])).tolist()
         self.banded = (samples.bands.banded if samples.bands else nowhere).tolist()
         self.control = (samples.bands.control if samples.bands else nowhere).tolist()
-        amount = result.unit.removesuffix(" m-2 h-1")
-        self.unit, self.factor = ("mol ha-1", 1e-2) if amount == "umol" else (f"kg{amount[2:]} ha-1", 1e-5)
+        self.unit = total_unit(result.series.gas, result.settings.flux_unit, result.settings.basis)
         self.plots = plots
         self.counted = {plot: self._counted_closures(by_day) for plot, by_day in plots.items()}
         self.with_bands = {plot[0] for plot, banded in zip(samples.plots, self.banded, strict=True) if banded}
@@ -90,7 +90,7 @@ class _Summing:
 
     def totals(self, name: str, period: Period | None, shown_on: dict[float, float]) -> Totals:
         found = [self._summed(plot, period) for plot in self.plots]
-        gas, units = self.result.series.gas, (self.result.unit, self.unit)
+        gas, units = self.result.series.gas, (self.result.unit, self.unit.name, self.unit.element_kg)
         return Totals(gas, self.measure, name, period, *units, self.coverage, found, self.daily, shown_on)
 
     def _counted_closures(self, by_day: ByDay) -> dict[float, list[int]]:
@@ -132,7 +132,7 @@ class _Summing:
             return replace(found, lacking=len(closures))
         first, last = (max(days[0], period[0]), min(days[-1], period[1])) if period else (days[0], days[-1])
         sizes = [len(counted[day]) for day in days]
-        weights = np.repeat(hours_of_dates(np.array(days), first, last) * self.factor / sizes, sizes)
+        weights = np.repeat(hours_of_dates(np.array(days), first, last) * self.unit.factor / sizes, sizes)
         total = Estimate(len(days), float(weights @ self.values[closures]))
         return replace(
             found,

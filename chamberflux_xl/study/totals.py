@@ -79,6 +79,7 @@ class PlotTotal:
 class Totals:
     """Of one gas and one kind of flux, for the season or for a named `period` with those `dates`.
 
+    `element_kg` is the N or C in one `unit`, or None for a mass that does not say what it is of.
     `daily` has each plot's flux by day, and `shown_on` the date under which a chart shows that day.
     """
 
@@ -88,6 +89,7 @@ class Totals:
     dates: Period | None
     flux_unit: str
     unit: str
+    element_kg: float | None
     coverage: Coverage
     plots: list[PlotTotal]
     daily: dict[Plot, dict[float, float]]

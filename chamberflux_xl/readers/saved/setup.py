@@ -24,7 +24,7 @@ BETWEEN_CELLS = "|"
 CARRIED = "*"
 # Of a cell's several values. After a backslash, it is part of a value.
 SEPARATOR = ";"
-FOR_EACH_GAS = ("conc_unit", "cv", "ambient", "detection_limit", "ambient_var", "method")
+FOR_EACH_GAS = ("conc_unit", "cv", "ambient", "detection_limit", "ambient_var", "method", "flux_unit")
 
 _DEFAULTS = {option.name: option.default for option in fields(Options)}
 _BETWEEN_VALUES = re.compile(rf"(?<!\\){SEPARATOR}")
