@@ -1,7 +1,5 @@
 """The unit of the fluxes: all that is a flux follows it, and no total does."""
 
-from pathlib import Path
-
 import numpy as np
 import openpyxl
 import pytest
@@ -9,12 +7,15 @@ import pytest
 import chamberflux_xl as cf
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.sheets.setting_words import SETTINGS
+from tests.support import seasons
 from tests.support.command import chamberflux
+from tests.support.host import Host, set_up
+from tests.support.needs import ROOT
 from tests.support.tables import numbers
 
 pytestmark = pytest.mark.filterwarnings("ignore::chamberflux_xl.api.FluxNote")
 
-SEASON = Path(__file__).resolve().parents[2] / "examples" / "season.csv"
+SEASON = ROOT / "examples" / "season.csv"
 TRIAL = {"cv": 2, "baseline": "control", "n_applied": 100}
 # Under a chamber of 1 m: 100 µg N and 36,000 µmol of CO2, each per m² and hour.
 TWO_GASES = "id,time (h),N2O (ug N/m3),CO2 (umol/m3)\n" + "".join(
@@ -168,3 +169,11 @@ def test_the_workbook_shows_small_fluxes_and_keeps_the_unit(tmp_path):
 def test_every_unit_that_setup_offers_is_known(flux):
     for unit in SETTINGS["flux_unit"].choices:
         assert len(flux(TWO_GASES, "--height", 1, "--flux-unit", unit).rows) == 2
+
+
+def test_a_unit_picked_on_setup_refills_the_fluxes(tmp_path):
+    host = Host(tmp_path)
+    set_up(host.book, "Unit of fluxes", "kg/ha/d")
+    host.run(sheet="Setup")
+    assert host.column("LR") == pytest.approx([flux * 24e-5 for flux in seasons.SEASON.values()])
+    assert set(host.column("unit")) == {"kg N ha⁻¹ d⁻¹"}
