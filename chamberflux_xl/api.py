@@ -18,7 +18,7 @@ from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Answers, OpenQuestions
 from chamberflux_xl.readers.saved.feedback import open_inputs, set_up_by
 from chamberflux_xl.readers.settings import FITTING_OPTIONS
-from chamberflux_xl.readers.tables.assembly import read_tables
+from chamberflux_xl.readers.reading import read_tables
 from chamberflux_xl.readers.tables.documents import Document
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.run import Run, run_reading
@@ -133,7 +133,7 @@ def _warn(notices: Iterable[str]) -> None:
 
 def _read(table: Tables, keywords: dict[str, Any]) -> Reading:
     frames: dict[str, Document] = {}
-    for option in ("join", "standards"):
+    for option in ("join", "standards", "closures"):
         names = []
         for each in _listed(keywords.get(option)):
             names.append(f"DataFrame {len(frames) + 1}" if isinstance(each, pd.DataFrame) else each)

@@ -19,7 +19,7 @@ from chamberflux_xl.readers.saved.lines import YOURS, TablePlace
 from chamberflux_xl.readers.saved.setup import OLD_TITLE, TITLE
 from chamberflux_xl.readers.saved.workbook import DECISIONS, LAST_RUN, SETUP, document_at, read_saved
 from chamberflux_xl.readers.seen import Seen
-from chamberflux_xl.readers.tables.assembly import optional_questions, read_tables
+from chamberflux_xl.readers.reading import optional_questions, read_tables
 from chamberflux_xl.readers.tables.documents import Document
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.run import Run, run_reading

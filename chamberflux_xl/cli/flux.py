@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from chamberflux_xl.cli.draft import write_draft
+from chamberflux_xl.readers.seen import Seen
 from chamberflux_xl.cli.outputs import write_output
 from chamberflux_xl.cli.progress import ProgressLines
 from chamberflux_xl.errors import UserError
@@ -29,7 +31,7 @@ def flux(
         list[Path],
         typer.Argument(
             metavar="FILE",
-            help="Files (.xlsx, .xlsm, .xls, .ods, .csv, .tsv, .txt), or a folder of them. "
+            help="Files (.xlsx, .xlsm, .xls, .ods, .csv, .tsv, .txt), an analyser's own files, or a folder of them. "
             "An earlier run's workbook is run with its Setup and decisions.",
             readable=False,
         ),
@@ -63,7 +65,7 @@ def flux(
     ] = None,
     **given: Any,
 ) -> None:
-    """Calculate the flux of every closure and gas in a lab's tables, and the season's totals."""
+    """Calculate the flux of every closure and gas in a lab's tables or an analyser's logs, and the season's totals."""
     from chamberflux_xl.readers.saved.feedback import open_inputs, set_up_by
     from chamberflux_xl.readers.tables.documents import join_source
     from chamberflux_xl.run import run_reading
@@ -75,7 +77,7 @@ def flux(
         "vials": _only(lists, "--vials"),
         "options": _only(tomls, "--options"),
     }
-    output, plots, vials = paths["output"] or _free_name(files[0]), paths["plots"], paths["vials"]
+    output, plots, vials = paths["output"] or free_name(_beside(files[0], "fluxes.xlsx")), paths["plots"], paths["vials"]
     typed = Options.of({flag(name): values for name, values in given.items() if values}, "The command")
     options, notices, set_up_in = set_up_by(paths["options"], typed)
     _check_targets(
@@ -85,29 +87,30 @@ def flux(
         [
             *files,
             *filter(None, [set_up_in]),
-            *(join_source(files[0], name)[0] for name in (*options.join, *options.standards)),
+            *(join_source(files[0], name)[0] for name in (*options.join, *options.standards, *options.closures)),
         ],
     )
     subject = files[0].resolve().name + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
     progress = ProgressLines()
     try:
         inputs = open_inputs(files, options, set_up_in)
-        reading = inputs.read()
+        reading = inputs.read(progress)
         # Only now is it known which of a folder's files are tables, and which our earlier output.
-        read = {source.file for source in reading.samples.origins.sources}
+        read = {source.file for source in (*reading.samples.origins.sources, *reading.seen.sources)}
         for target in filter(None, (output, vials)):
             _check_not_read(
-                target, [each.path for each in inputs.documents if each.path and each.name in read]
+                target, [each.path for each in inputs.documents if each.path and (each.name in read or each.logs)]
             )
+        if vials and reading.samples.is_dense:
+            raise UserError("An analyser's run has no vials to list. Leave out --vials.")
         if plots:
             from chamberflux_xl.sheets.closure_plots import check_plot_count, closure_plots
 
             check_plot_count(reading.samples)
         run = run_reading(replace(reading, notices=notices + reading.notices), progress)
-    except OpenQuestions as open_questions:
-        raise UserError(
-            f"{subject}: {open_questions}\n{_command(files, typed, paths, open_questions)}"
-        ) from None
+    except OpenQuestions as asked:
+        lines = [f"{subject}: {asked}", _command(files, typed, paths, asked), *_drafted(asked.seen, files[0], output)]
+        raise UserError("\n".join(lines)) from None
     except UserError as error:
         raise UserError(" ".join(f"{subject}: {error}".splitlines())) from error
     screen = sys.stderr if output == _STANDARD_OUTPUT else sys.stdout
@@ -124,7 +127,15 @@ def flux(
     if run.season.totals and output.suffix.lower() != ".xlsx":
         lines.append("Note: Totals are written only to a workbook.")
     written = [f"Wrote {path}." for path in (output, vials, plots) if path not in (None, _STANDARD_OUTPUT)]
-    print(*lines, run.season.summary, *written, sep="\n", file=screen)
+    print(*lines, run.season.summary, *written, *_drafted(reading.seen, files[0], output), sep="\n", file=screen)
+
+
+def _drafted(seen: Seen, file: Path, output: Path) -> list[str]:
+    """Writes any draft of a field sheet beside the output, and says so."""
+    if not seen.draft:
+        return []
+    name = _beside(file, "closures.csv")
+    return [write_draft(seen.draft, name if output == _STANDARD_OUTPUT else output.parent / name.name)]
 
 
 def _expanded(file: Path) -> list[Path]:
@@ -152,7 +163,7 @@ def _command(files: list[Path], typed: Options, paths: dict[str, Path | None], a
 
 def _write(run: "Run", reading: "Reading", inputs: "Inputs", output: Path, subject: str) -> None:
     if output.suffix.lower() == ".xlsx":
-        from chamberflux_xl.readers.tables.assembly import optional_questions
+        from chamberflux_xl.readers.reading import optional_questions
         from chamberflux_xl.sheets.command_book import command_book
         from chamberflux_xl.sheets.saving import to_bytes
 
@@ -170,11 +181,11 @@ def _csv_file(columns: dict[str, list[Any]]) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def _free_name(file: Path) -> Path:
-    """Beside the file or the folder."""
+def _beside(file: Path, ending: str) -> Path:
+    """A name beside the file or the folder."""
     file = file.resolve() if file.is_dir() else file
     stem = file.name if file.is_dir() else file.stem
-    return free_name(file.parent / f"{stem}-fluxes.xlsx")
+    return file.parent / f"{stem}-{ending}"
 
 
 def _check_targets(output: Path, plots: Path | None, vials: Path | None, sources: list[Path]) -> None:

@@ -1,5 +1,6 @@
 """Fluxes of many series in one call, by any scheme."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -20,7 +21,7 @@ from chamberflux_xl.core.checks import (
 )
 from chamberflux_xl.core.diffusion import relative_rise
 from chamberflux_xl.core.schemes.batch import Batch, batches, centred, columns, dot
-from chamberflux_xl.core.schemes.catalogue import Scheme, scheme_named
+from chamberflux_xl.core.schemes.catalogue import SCHEMES, Scheme, scheme_named
 from chamberflux_xl.core.schemes.curves import (
     EXPLANATIONS,
     MODEL_NAMES,
@@ -29,7 +30,7 @@ from chamberflux_xl.core.schemes.curves import (
     Failure,
     Model,
 )
-from chamberflux_xl.core.schemes.hmr import NO_LIMITS, HmrLimits
+from chamberflux_xl.core.schemes.hmr import NO_LIMITS, HmrLimits, bounded_curve
 
 # Residuals this small, relative to the series' spread, are rounding: the fit is exact.
 EXACT_FIT = 1e-20
@@ -183,6 +184,27 @@ def fit(
             raise NotApplicable("detection_limit", "is needed by KappaMax. Give it, or use CF_GOLD.")
         detectable_slope = per_series(detection_limit, count, "detection_limit") / heights
 
+    def solve(batch: Batch, rows: Counts) -> Curves:
+        if chosen.name == "KappaMax":
+            return chosen.solve(batch, columns(detectable_slope, rows))
+        return chosen.solve(batch, limits) if chosen.name == "HMR" else chosen.solve(batch)
+
+    return _fit(times, concs, heights, chosen, solve)
+
+
+def fit_bounded_curve(times: Floats, concs: Floats, largest_kappa: Floats) -> Fit:
+    """Slopes of HMR's curve as analysers' programs fit it, with a limit on κ for each series."""
+
+    def solve(batch: Batch, rows: Counts) -> Curves:
+        return bounded_curve(batch, largest_kappa[rows])
+
+    return _fit(times, concs, np.ones(1), SCHEMES["HMR"], solve)
+
+
+def _fit(
+    times: Floats, concs: Floats, heights: Floats, chosen: Scheme, solve: Callable[[Batch, Counts], Curves]
+) -> Fit:
+    count = len(concs)
     numbers = np.full((7, count), np.nan)
     n, model = np.zeros(count, np.intp), np.zeros(count, np.int8)
     failure = np.full(count, Failure.TOO_FEW, np.int8)
@@ -190,10 +212,8 @@ def fit(
         for rows, batch in batches(times, concs):
             if batch.n < chosen.least_samples:
                 curves = Curves.none(batch.size, Failure.TOO_FEW)
-            elif chosen.name == "KappaMax":
-                curves = chosen.solve(batch, columns(detectable_slope, rows))
             else:
-                curves = chosen.solve(batch, limits) if chosen.name == "HMR" else chosen.solve(batch)
+                curves = solve(batch, rows)
             curves = _with_input_faults(curves, batch, chosen)
             n[rows], model[rows], failure[rows] = batch.n, curves.model, curves.failure
             numbers[:, rows] = _in_given_units(curves, batch)

@@ -11,7 +11,7 @@ from typing import Any, Self
 from chamberflux_xl.errors import UserError
 
 TABLE, SAMPLES, CHAMBER, FLUXES = "The table", "Samples", "Chamber", "Fluxes"
-GC = "Peak areas"
+GC, ANALYSERS = "Peak areas", "Analysers"
 SOIL, TOTALS = "Soil, for bias correction", "Totals and bands"
 COMPARING = "Comparing treatments"
 
@@ -38,6 +38,9 @@ _NEEDS = {
     "totals, for which there must be two dates or more": "plot treatment period baseline n_applied yield_ gwp",
     "totals and --baseline": "block",
     "bands": "pair_by",
+    "an analyser's log": "dead_band clock_offset precision analyser no_water_correction",
+    "an analyser's log, and closures that have no end": "length",
+    "an analyser's log and its field sheet": "start end",
     "peak areas and their standards": "calibration drift drop_standard gc_run",
 }
 
@@ -91,6 +94,33 @@ class Options:
     drop_standard: tuple[str, ...] = _many(GC, "Leave out a standard: Std2, N2O=Std2 or N2O=row 12.")
     gc_run: str = _one(
         GC, "The column that names the GC run, file for a run in each file or sheet, or none for one run."
+    )
+    closures: tuple[str, ...] = _many(
+        ANALYSERS,
+        "The field sheet, with a row a closure: a sheet, a file, or FILE#SHEET. Or files, if each file is one closure.",
+    )
+    start: str = _one(ANALYSERS, "The field sheet's column of the times at which the chambers were closed.")
+    end: str = _one(ANALYSERS, "The field sheet's column of the times at which they were opened.")
+    length: str = _one(ANALYSERS, "How long the chambers were closed: a column, or such as 180 or 3 min.")
+    dead_band: str = _one(
+        ANALYSERS,
+        "The seconds after each start that are not fitted: a number, a column, or auto. "
+        "Default: the instrument's own, or else auto.",
+    )
+    clock_offset: tuple[str, ...] = _many(
+        ANALYSERS,
+        "The seconds by which the analyser's clock is ahead of your watch, such as 40, -1 h or LI-7820=12.",
+    )
+    precision: tuple[str, ...] = _many(
+        ANALYSERS,
+        "Of one reading, such as CH4=0.6 ppb. It limits how much a weak signal may curve. "
+        "Default: the maker's, or else the scatter of the readings.",
+    )
+    analyser: tuple[str, ...] = _many(
+        ANALYSERS, "Where two measured a gas at once: the one to use, such as CO2=LI-7810, or a column."
+    )
+    no_water_correction: bool = _one(
+        ANALYSERS, "Take the readings as they are, and the chamber's air as dry, as for vials.", False
     )
     height: str = _one(
         CHAMBER, "Chamber height: a column, a number with its unit, lid + collar, or mean(h1, h2, h3)."

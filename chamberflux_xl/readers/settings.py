@@ -24,7 +24,7 @@ from chamberflux_xl.study.threshold import REPLACEMENTS
 FITTING_OPTIONS = frozenset(
     (
         "scheme cv ambient screen detection_limit sat_pct sat_time ambient_var "
-        "basis flux_unit temp_per_vial method below_threshold"
+        "basis flux_unit precision temp_per_vial method below_threshold"
     ).split()
 )
 
@@ -38,7 +38,7 @@ def read_settings(options: Options, samples: Samples) -> tuple[list[Settings], l
     gases, notices = [series.gas for series in samples.gases], []
     for name in ("cv", "ambient", "detection_limit", "ambient_var", "method", "flux_unit"):
         notices += for_other_gases(getattr(options, name), gases, name)
-    notices += _about_method(options, samples, settings)
+    notices += about_method(options, samples, settings)
     for series, own in zip(samples.gases, settings, strict=True):
         if options.basis and series.unit == "ug/m3":
             notices.append(
@@ -68,7 +68,7 @@ def read_settings(options: Options, samples: Samples) -> tuple[list[Settings], l
     return settings, notices
 
 
-def _about_method(options: Options, samples: Samples, settings: list[Settings]) -> list[str]:
+def about_method(options: Options, samples: Samples, settings: list[Settings]) -> list[str]:
     asked = [own.method for own in settings if own.method and own.method.corrected]
     if asked and samples.soils is None:
         raise UserError(
@@ -78,8 +78,7 @@ def _about_method(options: Options, samples: Samples, settings: list[Settings]) 
     if options.scheme and not any(own.method for own in settings):
         return [
             "--scheme sets the column flux, not the recommended flux. To publish it, "
-            f"give --method {settings[0].scheme}, "
-            "or --method Gold to screen as well."
+            f"give --method {settings[0].scheme}" + ("." if samples.is_dense else ", or --method Gold to screen as well.")
         ]
     return []
 
@@ -92,7 +91,7 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
         return per_gas(getattr(options, name), gases, name, one_for_all)[gases.index(series.gas)]
 
     def number(name: str, factor: float = 1.0) -> float | None:
-        return _number(text(name), name, factor)
+        return positive_number(text(name), name, factor)
 
     scheme, method = _scheme_and_method(options.scheme, text("method"))
     screen = word(options.screen, "screen", SCREENS, "VBF")
@@ -124,7 +123,7 @@ def _of_gas(options: Options, samples: Samples, series: GasSeries) -> Settings:
         )
     if cv and not ambient and np.isnan(usual):
         raise UserError("No closure has a sample at its start, so --cv needs --ambient. Give it.")
-    saturation = _number(options.sat_pct, "sat_pct"), _number(options.sat_time, "sat_time")
+    saturation = positive_number(options.sat_pct, "sat_pct"), positive_number(options.sat_time, "sat_time")
     limits = HmrLimits(*saturation, number("ambient_var", series.lab_factor**2))
     basis = word(options.basis, "basis", BASES, "element")
     unit = read_flux_unit(text("flux_unit"), series, basis if options.basis else "", samples.own_units)
@@ -154,7 +153,7 @@ def _measured_cv(series: GasSeries) -> float | None:
     return series.precision.cv_pct if series.precision else None
 
 
-def _number(text: str, name: str, factor: float = 1.0) -> float | None:
+def positive_number(text: str, name: str, factor: float = 1.0) -> float | None:
     if not text:
         return None
     value, suffix = option_number(text, flag(name)) or (0, "")

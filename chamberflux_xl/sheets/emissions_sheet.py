@@ -63,7 +63,7 @@ def add_emissions(book: Workbook, name: str, season: Season, origin: str) -> Non
     )
     report = Report(Page(book, name, "Emissions", widths), 4)
     report.page.put(2, 1, origin, style.NOTE)
-    methods = ", ".join(f"{gas.method.name} for {gas.result.series.gas}" for gas in season.recommended)
+    methods = ", ".join(f"{gas.method_name} for {gas.result.series.gas}" for gas in season.published)
     report.page.put(3, 1, f"From the recommended flux: {methods}.", style.NOTE)
     report.row += 1
     for quantity, figures in groupby(season.figures, lambda figure: figure.quantity):

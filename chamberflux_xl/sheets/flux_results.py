@@ -48,6 +48,19 @@ _GLOSSARY = {
     "flags, rows": "Faults and warnings, and the closure's rows in your table.",
     KEY: "The name by which a formula finds the row.",
 }
+_DENSE_GLOSSARY = {
+    "recommended_flux": _GLOSSARY["recommended_flux"],
+    "flux, used, reason": "The flux before any correction, the line (LR) or curve (HMR) that gave it, and why.",
+    "se, lo95, hi95": "Its standard error and 95 % interval, allowing for noise that neighbouring readings share.",
+    "corrected_flux, E2, TFU": _GLOSSARY["corrected_flux, E2, TFU"],
+    "LR, QR, HMR, g_factor": "The slopes of line, parabola and exponential curve at the first reading, and HMR/LR.",
+    "r2": _GLOSSARY["r2"],
+    "MDF": "The minimum detectable flux: noise alone gives a steeper line in 5 % of closures.",
+    "window_start, window_end": "On the analyser's clock. A reading at the start is fitted, and one at the end is not.",
+    "dead_band_s, length_s": "The same window, in seconds after the closure's start.",
+    "flags, rows": "Faults and warnings, and the lines of the window's readings.",
+    KEY: _GLOSSARY[KEY],
+}
 _ABOUT_LOOKUPS = (
     "Such a formula still finds its row after sorting. Put in the text of the column key. AVERAGE makes a missing "
     "result an error, not 0. If your spreadsheet writes 0,5 for a half, write ; between the arguments. "
@@ -74,7 +87,7 @@ def flux_book(run: Run, origin: str, target_of: Targets, dates_from_1904: bool) 
     if run.season.recommended:
         add_method_choice(book, target_of("Method choice").name, run.season, origin)
     else:
-        _empty_earlier(book, target_of("Method choice"), origin, "This run has no fluxes.")
+        _empty_earlier(book, target_of("Method choice"), origin, "This run has no fluxes from vials.")
     add_charts(book, target_of("Flux charts").name, run.season, origin, day_zero)
     _add_peak_areas(book, target_of, run, origin)
     _settings(book, settings, run, origin, lookups | {"How": _ABOUT_LOOKUPS})
@@ -116,7 +129,8 @@ def _settings(book: Workbook, name: str, run: Run, origin: str, lookups: dict[st
     report = Report(Page(book, name, "Settings and methods", (34, 105)), 4)
     report.page.paragraph(2, origin, style.NOTE)
     report.section("Methods, for a paper")
-    methods, of_gold = methods_paragraph(run.season), gold_paragraph(run.season)
+    is_dense = run.season.samples.is_dense
+    methods, of_gold = methods_paragraph(run.season), "" if is_dense else gold_paragraph(run.season)
     report.page.paragraph(report.row, methods)
     report.row += 2
     options = {
@@ -126,10 +140,10 @@ def _settings(book: Workbook, name: str, run: Run, origin: str, lookups: dict[st
     sections = {
         "Take note": {str(number): without_flags(notice) for number, notice in enumerate(run.notices, 1)},
         "References": references(f"{methods} {of_gold}"),
-        "If you publish the column flux instead": {"Its methods": of_gold},
+        "If you publish the column flux instead": {"Its methods": of_gold} if of_gold else {},
         "How the table was read": {what: without_flags(how) for what, how in run.account.items()},
         "Options given": options,
-        "Columns of the sheet Fluxes": _GLOSSARY,
+        "Columns of the sheet Fluxes": _DENSE_GLOSSARY if is_dense else _GLOSSARY,
         "Looking up a result by name": lookups,
     }
     for heading, entries in sections.items():

@@ -49,7 +49,7 @@ def in_digits(value: float, digits: str) -> str:
 def methods_used(season: Season) -> str:
     """Such as "Method: LR-CBC for N2O and CO2, LR for CH4."."""
     gases = defaultdict(list)
-    for gas in season.recommended:
-        gases[gas.method.name].append(gas.result.series.gas)
+    for gas in season.published:
+        gases[gas.method_name].append(gas.result.series.gas)
     parts = [f"{name} for {in_a_row(own)}" if len(gases) > 1 else name for name, own in gases.items()]
     return f"Method: {', '.join(parts)}." if parts else ""

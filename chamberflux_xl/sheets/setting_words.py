@@ -62,6 +62,17 @@ SETTINGS = {
     "drift": Setting("Drift correction", ("auto", "none", "factor", "curves")),
     "drop_standard": Setting("Standards to drop"),
     "gc_run": Setting("Column of GC runs", COLUMNS),
+    "closures": Setting(
+        "Field sheets", SHEETS, "For an analyser: the sheet with a row for each closure and its start."
+    ),
+    "start": Setting("Column of starts", COLUMNS),
+    "end": Setting("Column of ends", COLUMNS),
+    "length": Setting("Length of a closure", COLUMNS),
+    "dead_band": Setting("Dead band (s)", ("auto", "0", "10", "20", "30")),
+    "clock_offset": Setting("Clock offset (s)"),
+    "precision": Setting("Precision of a reading"),
+    "analyser": Setting("Analyser to use"),
+    "no_water_correction": Setting("No water correction", _YES),
     "height": Setting(
         "Chamber height", COLUMNS, "A column, a number such as 15 cm, or a sum such as lid + collar."
     ),

@@ -14,14 +14,14 @@ BY_METHOD = (TOTAL, DIFFERENCE, FACTOR)
 def figures_by_method(season: Season) -> dict[str, list[Figure]]:
     """The recommended come first, and whole. The others are of the plots and dates that those have."""
     found = {"Recommended": season.figures}
-    gases = {gas.result.series.gas: gas for gas in season.recommended}
+    gases = {gas.result.series.gas: gas for gas in season.published}
     for totals in to_publish(season.totals):
         gas = gases[totals.gas]
         bands = season.samples.bands if totals.measure == "recommended_plot_flux" else None
-        for method in gas.analysis.errors:
-            summed = _summed(totals, gas.for_totals(gas.analysis.flux(method), bands))
+        for method, fluxes in gas.by_method().items():
+            summed = _summed(totals, gas.for_totals(fluxes, bands))
             own = figures([summed], season.samples.trial)
-            found.setdefault(method.name, []).extend(figure for figure in own if figure.quantity in BY_METHOD)
+            found.setdefault(method, []).extend(figure for figure in own if figure.quantity in BY_METHOD)
     return found
 
 

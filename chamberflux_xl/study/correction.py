@@ -4,14 +4,16 @@ import numpy as np
 from scipy.special import ndtri
 
 from chamberflux_xl.core.bias import bounded_e2
-from chamberflux_xl.core.checks import Counts, Floats
+from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.fitting import Fit
 from chamberflux_xl.core.gold import applied_tfu
 from chamberflux_xl.core.soil import HIGH_CLAY, SOIL_ERROR, soil_gas
 from chamberflux_xl.study.findings import Findings
-from chamberflux_xl.study.groups import median
-from chamberflux_xl.study.samples import Soils
+from chamberflux_xl.study.groups import Groups, codes, median
+from chamberflux_xl.study.samples import Samples, Soils
 
+NOT_CORRECTED = "not corrected: soil data missing or impossible"
+BORROWED_SOIL = "the recommended flux takes the median soil of other closures"
 # A soil this many times drier than the median one suggests a fraction among percentages.
 _DRY_FACTOR = 20.0
 
@@ -37,6 +39,20 @@ def soil_e1(soils: Soils | None, gas: str) -> Floats | None:
     return e1
 
 
+def with_borrowed_soils(samples: Samples, of_all: Floats | None, members: Counts) -> tuple[Floats | None, Flags]:
+    """Each member's E1, and whether it is borrowed: the median of its date, or else of the season."""
+    if of_all is None or samples.soils is None or np.isnan(of_all[members]).all():
+        return None, np.zeros(len(members), bool)
+    e1 = np.where(samples.soils.saturated, 0.0, of_all)[members]
+    borrowed, filled = np.isnan(e1), np.where(np.isnan(e1), median(e1), e1)
+    if samples.days is not None and borrowed.any():
+        dates = Groups(codes(np.nan_to_num(samples.days[members]).tolist()))
+        for date in np.flatnonzero(dates.any(borrowed) & dates.any(~borrowed)).tolist():
+            own = dates.rows(date)
+            filled[own[borrowed[own]]] = median(e1[own])
+    return filled, borrowed
+
+
 def correct_for_bias(
     soils: Soils,
     e1: Floats,
@@ -54,13 +70,9 @@ def correct_for_bias(
     percent = applied_tfu(chosen, e2, hours)
 
     negative = ~np.isnan(percent) & (chosen.flux < 0)
-    dry = soils.water_content[members] < median(soils.water_content) / _DRY_FACTOR
-    findings.warn(members[~known], "not corrected: soil data missing or impossible")
+    findings.warn(members[~known], NOT_CORRECTED)
     findings.warn(members[negative], "a negative flux was corrected, which does not hold for true uptake")
-    findings.warn(
-        members[known & (soils.clay[members] > HIGH_CLAY)], "high clay: the correction is less sure"
-    )
-    findings.warn(members[dry], "a soil far drier than the others (a fraction among percentages?)")
+    inspect_soils(findings, soils, members, known)
     recovered = np.where(known, 1 - np.nan_to_num(percent) / 100, np.nan)
     corrected = chosen.flux / recovered
     # What the correction adds is nearly proportional to √E1.
@@ -74,3 +86,9 @@ def correct_for_bias(
         "corrected_lo95": corrected - half,
         "corrected_hi95": corrected + half,
     }
+
+
+def inspect_soils(findings: Findings, soils: Soils, members: Counts, corrected: Flags) -> None:
+    dry = soils.water_content[members] < median(soils.water_content) / _DRY_FACTOR
+    findings.warn(members[corrected & (soils.clay[members] > HIGH_CLAY)], "high clay: the correction is less sure")
+    findings.warn(members[dry], "a soil far drier than the others (a fraction among percentages?)")

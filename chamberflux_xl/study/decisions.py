@@ -17,6 +17,7 @@ from chamberflux_xl.study.closure_names import (
     vial_names,
 )
 from chamberflux_xl.study.samples import GasSeries, Samples, Source
+from chamberflux_xl.study.traces import Window
 from chamberflux_xl.wording import BETWEEN_NAMES, abridged, in_a_row
 
 # A typed time or value may be rounded by this share.
@@ -33,7 +34,7 @@ class Vial:
 
 @dataclass(frozen=True)
 class Decision:
-    """Without a `method`, something is left out. Without a `gas`, it holds for all.
+    """Without a `method` or a `window`, something is left out. Without a `gas`, it holds for all.
 
     `where` says where it is written. `spellings` are the closure's name as typed, and with its date as we write it.
     `home` has the tables that it was made for, if those are known. Of these, `first_home` were there when
@@ -50,11 +51,12 @@ class Decision:
     first_home: frozenset[Source] = frozenset()
     # What is known to keep it from being applied.
     problem: str = ""
+    window: Window | None = None
 
     @property
     def words(self) -> str:
-        if self.method:
-            done = f"use {self.method}"
+        if self.method or self.window:
+            done = f"use {self.method or self.window}"
         elif self.vial:
             done = "leave out the vial " + (
                 "without a time" if math.isnan(self.vial.time) else f"at {self.vial.time:g}"
@@ -189,13 +191,17 @@ class _Marks:
         self._excluded = [series.excluded.copy() for series in samples.gases]
         self._choices = [series.choices.copy() for series in samples.gases]
         self._left_out: list[set[int]] = [set() for _ in samples.gases]
-        self._chosen: dict[tuple[int, str], Decision] = {}
+        self._traces = [
+            trace and replace(trace, begins=trace.begins.copy(), ends=trace.ends.copy())
+            for trace in (series.trace for series in samples.gases)
+        ]
+        self._chosen: dict[tuple[int, str, bool], Decision] = {}
 
     def gases(self) -> list[GasSeries]:
         return [
-            replace(series, excluded=excluded, choices=choices, left_out=frozenset(left_out))
-            for series, excluded, choices, left_out in zip(
-                self._samples.gases, self._excluded, self._choices, self._left_out, strict=True
+            replace(series, excluded=excluded, choices=choices, left_out=frozenset(left_out), trace=trace)
+            for series, excluded, choices, left_out, trace in zip(
+                self._samples.gases, self._excluded, self._choices, self._left_out, self._traces, strict=True
             )
         ]
 
@@ -211,25 +217,33 @@ class _Marks:
             raise _Unmatched(
                 f"the closure has no {decision.gas} in this run. Mend the gas, or delete the row."
             )
+        if decision.vial and self._samples.is_dense:
+            raise _Unmatched('an analyser has no vials. To leave out readings, write such as "window 30 to 150".')
+        if decision.window and not self._samples.is_dense:
+            raise _Unmatched("a window needs an analyser's readings. Leave out single vials instead.")
         if decision.vial:
             vials = self._vials(decision.vial, own)
             for number, row in vials.items():
                 self._excluded[number][row] = True
             return tuple(gases[number].gas for number in vials)
-        if decision.method:
+        if decision.method or decision.window:
             self._check_is_only_choice(decision, closure)
         for number, own_rows in own.items():
-            if decision.method:
+            if decision.window and (trace := self._traces[number]):
+                edges = decision.window.edges(trace.starts[closure], trace.ends[closure])
+                trace.begins[closure], trace.ends[closure] = edges
+            elif decision.method:
                 self._choices[number][own_rows] = decision.method
             else:
                 self._left_out[number].add(closure)
         return tuple(gases[number].gas for number in own)
 
     def _check_is_only_choice(self, decision: Decision, closure: int) -> None:
-        first = self._chosen.setdefault((closure, decision.gas), decision)
-        if first.method != decision.method:
+        first = self._chosen.setdefault((closure, decision.gas, bool(decision.window)), decision)
+        earlier, later = (each.method or each.window for each in (first, decision))
+        if earlier != later:
             raise Conflict(
-                f"{first.where} picks {first.method}, and {decision.where} picks {decision.method} for the same "
+                f"{first.where} picks {earlier}, and {decision.where} picks {later} for the same "
                 "closure. Keep one."
             )
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -57,6 +58,11 @@ class Findings:
         marks[list(self.warnings)] = True
         return marks
 
+    def explain(self, reasons: np.ndarray) -> None:
+        """Gives each withheld closure its reason."""
+        for closure, faults in self.faults.items():
+            reasons[closure] = "no flux calculated: " + faults[0]
+
     def verdict(self, closure: int) -> int:
         return WITHHELD if self.withheld[closure] else DOUBTFUL if closure in self.warnings else SOUND
 
@@ -64,15 +70,16 @@ class Findings:
         return "; ".join([*self.faults.get(closure, ()), *self.warnings.get(closure, ())])
 
 
-def inspect_samples(samples: Samples, series: GasSeries) -> Findings:
+def _name_rows(samples: Samples, note: Callable[[Counts, str], None], marked: Flags, words: str) -> None:
+    for closure in np.flatnonzero(samples.closures.any(marked)).tolist():
+        own = samples.closures.rows(closure)
+        note(np.array([closure]), f"{words} in row {samples.origins.spans(own[marked[own]], 6)}")
+
+
+def inspect_closures(samples: Samples, series: GasSeries) -> Findings:
+    """What the reader has found, and what is wrong with the chambers."""
     closures, used = samples.closures, series.applies & ~series.excluded
-    findings = Findings(len(closures))
-
-    def name_rows(note: Callable[[Counts, str], None], marked: Flags, words: str) -> None:
-        for closure in np.flatnonzero(closures.any(marked)).tolist():
-            own = closures.rows(closure)
-            note(np.array([closure]), f"{words} in row {samples.origins.spans(own[marked[own]], 6)}")
-
+    findings, name_rows = Findings(len(closures)), partial(_name_rows, samples)
     findings.fault(np.array(sorted(series.left_out), np.intp), LEFT_OUT)
     for remark in series.remarks:
         note, marked = findings.fault if remark.withholds else findings.warn, np.zeros(len(used), bool)
@@ -96,6 +103,13 @@ def inspect_samples(samples: Samples, series: GasSeries) -> Findings:
         name_rows(findings.fault, used & readings.wrong, f"an impossible or unreadable {noun}")
         findings.fault(~closures.any(~np.isnan(readings.values) | (used & readings.wrong)), f"no {noun}")
     _inspect_conditions(findings, samples, used)
+    return findings
+
+
+def inspect_samples(samples: Samples, series: GasSeries) -> Findings:
+    """Also the vials that are missing."""
+    closures, used = samples.closures, series.applies & ~series.excluded
+    findings, name_rows = inspect_closures(samples, series), partial(_name_rows, samples)
     no_time, no_value = np.isnan(samples.hours.values) & ~samples.hours.wrong, ~series.has_value
     name_rows(findings.warn, used & no_time & ~no_value, "no time")
     name_rows(findings.warn, used & no_value & ~no_time, "a lost vial")

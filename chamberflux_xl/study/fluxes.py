@@ -39,6 +39,7 @@ class Settings:
     """How one gas is to be calculated. Concentrations are in its base unit.
 
     `basis` is that of the totals, and `detection_limit` is in the `flux_unit`. `method` overrules the recommended one.
+    `precision_ppm` is that of an analyser's reading. For such readings, an empty `scheme` leaves the choice to us.
     """
 
     scheme: str
@@ -53,6 +54,7 @@ class Settings:
     cv_is_measured: bool = False
     method: Method | None = None
     below_threshold: str = KEEP
+    precision_ppm: float | None = None
 
     @property
     def cv_text(self) -> str:
@@ -95,7 +97,7 @@ def calculate(
 ) -> GasFluxes:
     """Concentrations stay in their base unit, so that the ambient value keeps its meaning at every temperature."""
     closures, used = samples.closures, series.applies & ~series.excluded
-    per_sample = _amount_per_unit(samples, series, settings, used)
+    per_sample = amount_per_unit(samples, series, settings, used)
     per_closure = closures.mean(np.where(used, per_sample, np.nan))
     concs = samples.usable(series)
     if settings.temp_per_vial:
@@ -116,14 +118,13 @@ def calculate(
         settings = replace(settings, ambient=ambient)
         for members, rows in closures.blocks():
             findings.fault(members[in_other_unit(concs[rows], ambient)], "concentrations in another unit?")
-    choices = _choices(samples, series, findings)
+    choices = chosen_methods(samples, series, findings)
     # Gold and Pooled are no schemes, and leave the column flux as it is.
     schemes = np.array(
         [each.scheme if each and each.scheme in SCHEMES else "" for each in choices], dtype=object
     )
 
-    columns: dict[str, Any] = {name: np.full(len(closures), np.nan) for name in _NUMBERS}
-    columns |= {name: np.full(len(closures), "", dtype=object) for name in _TEXTS}
+    columns = blank_columns(len(closures))
     columns["n"] = closures.total(~np.isnan(concs)).astype(int)
     heights, done = samples.closure_means(samples.height_m, used), 0
     scale, e1 = heights * per_closure * settings.flux_unit.factor, soil_e1(samples.soils, series.gas)
@@ -139,8 +140,7 @@ def calculate(
             for name, values in found.items():
                 columns[name][members] = values
         progress(done / len(closures))
-    for closure, faults in findings.faults.items():
-        columns["reason"][closure] = "no flux calculated: " + faults[0]
+    findings.explain(columns["reason"])
     unit = settings.flux_unit.name
     present = closures.any(series.applies)
     return GasFluxes(
@@ -148,7 +148,12 @@ def calculate(
     )
 
 
-def _choices(samples: Samples, series: GasSeries, findings: Findings) -> np.ndarray:
+def blank_columns(closures: int) -> dict[str, Any]:
+    numbers = {name: np.full(closures, np.nan) for name in _NUMBERS}
+    return numbers | {name: np.full(closures, "", dtype=object) for name in _TEXTS}
+
+
+def chosen_methods(samples: Samples, series: GasSeries, findings: Findings) -> np.ndarray:
     """The method that the user chose for each closure, or None."""
     chosen = np.full(len(samples.closures), None, dtype=object)
     for text in sorted(set(series.choices) - {""}):
@@ -231,7 +236,7 @@ def _detection_limits(block: _Block, settings: Settings) -> Floats | None:
     return np.where(limits > 0, limits, np.finfo(float).tiny)
 
 
-def _amount_per_unit(samples: Samples, series: GasSeries, settings: Settings, used: Flags) -> Floats:
+def amount_per_unit(samples: Samples, series: GasSeries, settings: Settings, used: Flags) -> Floats:
     """For each sample, the µg or µmol per m³ in one base unit."""
     basis = settings.flux_unit.basis
     if series.unit != "ppm" or samples.air is None:

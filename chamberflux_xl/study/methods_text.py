@@ -9,6 +9,7 @@ from chamberflux_xl.core.recommendation.methods import GOLD
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.study.calibration_text import about_calibration, about_precision
 from chamberflux_xl.study.choice_text import about_choice
+from chamberflux_xl.study.dense.text import about_readings
 from chamberflux_xl.study.fluxes import USUAL_SCHEME
 from chamberflux_xl.study.gold_text import about_gold, about_hmr, screening_tests
 from chamberflux_xl.study.recommended import Recommended
@@ -20,12 +21,15 @@ from chamberflux_xl.study.totals_text import about_totals
 from chamberflux_xl.wording import in_a_row, with_symbols
 
 
+_GUIDELINES = ", following the guidelines of the Global Research Alliance (Venterea et al. 2020)"
+
+
 def methods_paragraph(season: Season) -> str:
     samples, settings = season.samples, season.results[0].settings
     gases = in_a_row([result.series.gas or "gas" for result in season.results])
     sentences = [
         f"Fluxes of {gases} were calculated for {len(samples.closures):,} chamber closures with chamberflux-xl "
-        f"{__version__}, following the guidelines of the Global Research Alliance (Venterea et al. 2020)."
+        f"{__version__}{'' if samples.is_dense else _GUIDELINES}."
     ]
     sentences += about_calibration(samples.gases)
     sentences += about_precision(
@@ -39,7 +43,7 @@ def methods_paragraph(season: Season) -> str:
             "Closures with only a start and an end reading, which is below the guidelines' minimum of three "
             "samples, got the slope between the two."
         )
-    sentences += about_choice(season.recommended)
+    sentences += about_readings(samples, season.dense) if samples.is_dense else about_choice(season.recommended)
     if golden := [gas for gas in season.recommended if gas.method.scheme == GOLD]:
         sentences.append(_about_golden(golden, season))
     elif any(gas.method.scheme in ("HMR", "KappaMax") for gas in season.recommended):

@@ -14,9 +14,11 @@ from chamberflux_xl.core.recommendation.shapes import TYPICAL_E1
 from chamberflux_xl.core.recommendation.simulation import Sums
 from chamberflux_xl.core.schemes.curves import MODEL_NAMES
 from chamberflux_xl.study.bands import whole_plot
+from chamberflux_xl.study.correction import BORROWED_SOIL, with_borrowed_soils
 from chamberflux_xl.study.findings import inspect_vials
 from chamberflux_xl.study.fluxes import USUAL_SCHEME, GasFluxes, Settings
 from chamberflux_xl.study.groups import Groups, codes, median
+from chamberflux_xl.study.published import Published
 from chamberflux_xl.study.samples import Bands, Samples
 from chamberflux_xl.study.threshold import apply_threshold
 
@@ -34,24 +36,20 @@ _LEAKY_PLOT = "its plot's series curve far more than the others (a leak?)"
 
 
 @dataclass(frozen=True)
-class Recommended:
-    """`analysis` is of the closures in `members`, which are those with a flux. `method` is the one that was applied.
+class Recommended(Published):
+    """`analysis` is of the members. `method` is the one that was applied.
 
     `has_soil` is false for a gas that is mostly taken up, which no soil data can correct.
     `leaky` has the closures of plots that curve far more than the others.
     `borrowed` counts the closures that took the soil of others.
-    `replaced` counts the fluxes under the threshold that the user wanted replaced or left out.
     """
 
-    result: GasFluxes
-    members: Counts
     analysis: Recommendation
     method: Method
     has_soil: bool
     is_uptake: bool
     leaky: Counts
     borrowed: int
-    replaced: int
 
     @property
     def is_overruled(self) -> bool:
@@ -62,20 +60,15 @@ class Recommended:
         """The closures that the method's scheme cannot fit, and which get LR."""
         return 0 if self.method.scheme == POOLED else int((~self.analysis.fits.applies(self.method)).sum())
 
-    def for_totals(self, values: Floats, bands: Bands | None) -> Floats:
-        """From a value a member to a value a closure, and with `bands` to one for the whole plot."""
-        found = np.full(len(self.result.present), np.nan)
-        found[self.members] = values
-        return (
-            whole_plot(bands, found, ~np.isnan(self.result.columns["recommended_flux"])) if bands else found
-        )
+    @property
+    def method_name(self) -> str:
+        return self.method.name
 
-    def errors(self, bands: Bands | None) -> Errors:
-        own = self.analysis.errors_of(self.result.columns["recommended_flux"][self.members])
-        noise, shape, shared, offset = (
-            self.for_totals(part, bands) for part in (own.noise, own.own, own.shared, own.offset)
-        )
-        return Errors(noise, shape, shared, offset, own.degrees)
+    def by_method(self) -> dict[str, Floats]:
+        return {method.name: self.analysis.flux(method) for method in self.analysis.errors}
+
+    def member_errors(self) -> Errors:
+        return self.analysis.errors_of(self.result.columns["recommended_flux"][self.members])
 
 
 def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | None:
@@ -84,7 +77,7 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
     members = np.flatnonzero(result.present & ~result.findings.withheld & ~np.isnan(columns["flux"]))
     if not len(members):
         return None
-    e1, borrowed = _soils(samples, result, members)
+    e1, borrowed = with_borrowed_soils(samples, result.e1, members)
     closures = _closures(samples, result, members, e1)
     known_cv = settings.cv_pct or (result.series.precision.cv_pct if result.series.precision else None)
     noise = noise_of(closures, known_cv / 100 if known_cv else None)
@@ -106,7 +99,7 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
         where, (own, own_names) = choices == choice, _by_choice(result, members, analysis, choice, corrected)
         flux[where], names[where] = own[where], own_names[where]
     borrowed &= has_soil and (method.corrected or method.scheme == POOLED)
-    result.findings.warn(members[borrowed], "the recommended flux takes the median soil of other closures")
+    result.findings.warn(members[borrowed], BORROWED_SOIL)
     leaky = members[(analysis.of_plot > _LEAKY) & bool(samples.plots)]
     result.findings.warn(leaky, _LEAKY_PLOT)
     inspect_vials(result.findings, samples, result.hours, result.concs, noise.cv)
@@ -116,7 +109,7 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
     for name, values in (("flux", flux), ("lo95", flux - half), ("hi95", flux + half), ("method", names)):
         columns[f"recommended_{name}"][members] = values
     return Recommended(
-        result, members, analysis, method, has_soil, is_uptake, leaky, int(borrowed.sum()), replaced
+        result, members, replaced, analysis, method, has_soil, is_uptake, leaky, int(borrowed.sum())
     )
 
 
@@ -183,20 +176,6 @@ def _closures(samples: Samples, result: GasFluxes, members: Counts, e1: Floats |
         mdf=result.columns["MDF"][members],
         time_unit=period,
     )
-
-
-def _soils(samples: Samples, result: GasFluxes, members: Counts) -> tuple[Floats | None, Flags]:
-    """Each member's E1, and whether it is borrowed: the median of its date, or else of the season."""
-    if result.e1 is None or samples.soils is None or np.isnan(result.e1[members]).all():
-        return None, np.zeros(len(members), bool)
-    e1 = np.where(samples.soils.saturated, 0.0, result.e1)[members]
-    borrowed, filled = np.isnan(e1), np.where(np.isnan(e1), median(e1), e1)
-    if samples.days is not None and borrowed.any():
-        dates = Groups(codes(np.nan_to_num(samples.days[members]).tolist()))
-        for date in np.flatnonzero(dates.any(borrowed) & dates.any(~borrowed)).tolist():
-            own = dates.rows(date)
-            filled[own[borrowed[own]]] = median(e1[own])
-    return filled, borrowed
 
 
 def _sums(samples: Samples, members: Counts, closures: Closures) -> Sums:

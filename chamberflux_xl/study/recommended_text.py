@@ -163,9 +163,6 @@ def _about_choices(gas: Recommended) -> list[str]:
                 f"Closures of {name} that {gas.method.scheme} cannot fit, and which get LR: {gas.unfit:,}."
             )
     if gas.replaced:
-        fate = REPLACEMENTS[gas.result.settings.below_threshold].in_a_note
-        found.append(
-            f"Recommended fluxes of {name} under the threshold, which are {fate}: {gas.replaced:,} of "
-            f"{len(gas.members):,}. That biases totals, most of all those of plots that emit little."
-        )
+        replacement = REPLACEMENTS[gas.result.settings.below_threshold]
+        found.append(replacement.notice(name, gas.replaced, len(gas.members)))
     return found

@@ -13,6 +13,7 @@ from chamberflux_xl.core.gold import AT_CLOSURE
 from chamberflux_xl.core.units import concentration
 from chamberflux_xl.study.calibration import Calibrated, Precision, Remark
 from chamberflux_xl.study.groups import Groups, median
+from chamberflux_xl.study.traces import GasTrace
 from chamberflux_xl.study.trial import Plot, Trial
 from chamberflux_xl.wording import abridged
 
@@ -115,6 +116,7 @@ class GasSeries(_ReadOnly):
 
     The lab wrote its numbers in `lab_unit`, which is `lab_factor` of the base unit. If they were peak areas,
     `calibrated` says how they became ppm. The user wants no flux of the closures that are `left_out`.
+    An analyser's readings are in the `trace`.
     """
 
     gas: str
@@ -129,6 +131,7 @@ class GasSeries(_ReadOnly):
     calibrated: Calibrated | None = None
     precision: Precision | None = None
     left_out: frozenset[int] = frozenset()
+    trace: GasTrace | None = None
 
     @cached_property
     def uncalibrated(self) -> Flags:
@@ -209,6 +212,8 @@ class Samples(_ReadOnly):
     `days` has each closure's date as a spreadsheet's serial number, and `plots` its treatment and plot.
     The faults are those that only the reader can see. With `start_and_end`, closures have two samples
     by design. With `own_units`, the unit of such a file's fluxes, hours and metres stand for its units.
+
+    Of an analyser's run, each closure is one sample: its row of the field sheet, with its first reading.
     """
 
     origins: Origins
@@ -229,6 +234,11 @@ class Samples(_ReadOnly):
     replicate_vials: bool = False
     start_and_end: bool = False
     own_units: str = ""
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether the closures have an analyser's readings, and no vials."""
+        return any(series.trace for series in self.gases)
 
     def usable(self, series: GasSeries) -> Floats:
         """The concentrations, NaN where a sample is excluded or has no time."""

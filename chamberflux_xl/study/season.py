@@ -12,6 +12,9 @@ from chamberflux_xl.core.checks import Counts
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.study.bands import scale_to_plots
+from chamberflux_xl.study.dense.flags import find_open_chambers
+from chamberflux_xl.study.dense.fluxes import DenseFluxes, calculate_dense
+from chamberflux_xl.study.published import Published
 from chamberflux_xl.study.emissions import Figure, figures
 from chamberflux_xl.study.fluxes import GasFluxes, Settings, calculate
 from chamberflux_xl.study.recommended import Recommended, add_recommended_flux
@@ -37,7 +40,8 @@ RESULT_COLUMNS = (
     *("recommended_plot_flux", "plot_flux", "corrected_plot_flux"),
     *_EXPLAINED,
     *(name for name in SCHEMES if name not in _ALWAYS),
-    *("r2", "MDF", "VBF", "E2", "TFU", "rows"),
+    *("r2", "MDF", "VBF", "E2", "TFU"),
+    *("g_factor", "window_start", "window_end", "dead_band_s", "length_s", "rows"),
 )
 _TAKEN = {name.casefold() for name in ("id", "gas", "key", *RESULT_COLUMNS)}
 
@@ -49,15 +53,20 @@ def header_of(label: str) -> str:
 
 @dataclass(frozen=True)
 class Season:
-    """`recommended` has an entry for each of the `results` that has any flux."""
+    """`recommended` has an entry for each of the `results` that has any flux from vials, and `dense` for an analyser's."""
 
     samples: Samples
     results: list[GasFluxes]
     recommended: list[Recommended]
+    dense: Sequence[DenseFluxes] = ()
+
+    @property
+    def published(self) -> list[Published]:
+        return [*self.recommended, *self.dense]
 
     @cached_property
     def totals(self) -> list[Totals]:
-        return sum_fluxes(self.samples, self.recommended)
+        return sum_fluxes(self.samples, self.published)
 
     @cached_property
     def figures(self) -> list[Figure]:
@@ -83,7 +92,7 @@ class Season:
         }
         found["unit"] = [result.unit for _, result in rows]
         found["flags"] = [result.findings.flags(closure) for closure, result in rows]
-        found["rows"] = [samples.origins.spans(samples.closures.rows(closure)) for closure, _ in rows]
+        found["rows"] = found.get("rows") or [samples.origins.spans(samples.closures.rows(closure)) for closure, _ in rows]
         columns = {
             "id": [samples.labels.names[closure] for closure, _ in rows],
             "gas": [result.series.gas for _, result in rows],
@@ -114,17 +123,22 @@ class Season:
 
 def fit_season(samples: Samples, settings: Sequence[Settings], progress: Progress = silent) -> Season:
     """`settings` has one entry for each gas."""
-    results, recommended = [], []
+    results, recommended, dense = [], [], []
+    openings = find_open_chambers(samples) if samples.is_dense else None
     for series, own in zip(samples.gases, settings, strict=True):
-        result = calculate(samples, series, own, partial(progress, f"Calculating {series.gas}".strip()))
-        if found := add_recommended_flux(samples, result):
-            recommended.append(found)
+        report = partial(progress, f"Calculating {series.gas}".strip())
+        if openings is not None:
+            dense.append(calculate_dense(samples, series, own, openings, report))
+            result = dense[-1].result
+        else:
+            result = calculate(samples, series, own, report)
+            recommended += filter(None, [add_recommended_flux(samples, result)])
         if samples.bands:
             scale_to_plots(samples.bands, result)
         if samples.plots and samples.days is not None:
             result.findings.warn(np.isnan(samples.days), "not in the totals: no readable date")
         results.append(result)
-    return Season(samples, results, recommended)
+    return Season(samples, results, recommended, [gas for gas in dense if len(gas.members)])
 
 
 def _is_blank(value: str | float) -> bool:

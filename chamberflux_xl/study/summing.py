@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
 
@@ -12,7 +13,7 @@ from chamberflux_xl.core.timing import hours_of_dates
 from chamberflux_xl.study.bands import SCALED
 from chamberflux_xl.study.coverage import Coverage
 from chamberflux_xl.study.flux_units import total_unit
-from chamberflux_xl.study.recommended import Recommended
+from chamberflux_xl.study.published import Published
 from chamberflux_xl.study.rounds import Rounds, rounds_by_site
 from chamberflux_xl.study.samples import Samples
 from chamberflux_xl.study.totals import MEASURES, RECOMMENDED, PlotTotal, Totals
@@ -22,7 +23,7 @@ from chamberflux_xl.study.trial import Period, Plot
 ByDay = dict[float | None, list[int]]
 
 
-def sum_fluxes(samples: Samples, gases: list[Recommended]) -> list[Totals]:
+def sum_fluxes(samples: Samples, gases: Sequence[Published]) -> list[Totals]:
     """The season's totals of each kind of flux that there is, and those of the named periods for the recommended."""
     if not samples.plots or samples.days is None:
         return []
@@ -58,7 +59,7 @@ class _Summing:
     def __init__(
         self,
         samples: Samples,
-        gas: Recommended,
+        gas: Published,
         measure: str,
         plots: dict[Plot, ByDay],
         rounds: dict[str, Rounds],

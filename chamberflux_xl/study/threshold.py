@@ -15,6 +15,12 @@ class Replacement(NamedTuple):
     in_a_note: str
     in_a_paper: str
 
+    def notice(self, gas: str, replaced: int, fluxes: int) -> str:
+        return (
+            f"Recommended fluxes of {gas} under the threshold, which are {self.in_a_note}: {replaced:,} of "
+            f"{fluxes:,}. That biases totals, most of all those of plots that emit little."
+        )
+
 
 REPLACEMENTS = {
     "zero": Replacement("0: under the threshold", "set to 0", "set to zero"),
@@ -41,6 +47,8 @@ def apply_threshold(
 
 def _under_threshold(result: GasFluxes) -> Flags:
     settings, columns = result.settings, result.columns
+    if result.series.trace:
+        return np.abs(columns["LR"]) < columns["MDF"]
     quiet = (columns["VBF"] == "fail") & (settings.screen != "MDF")
     primary = np.where(
         (columns["n"] > 3) & ~np.isnan(columns[settings.scheme]), columns[settings.scheme], columns["LR"]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from chamberflux_xl.core.checks import Counts
+from chamberflux_xl.errors import UserError
 from chamberflux_xl.study.calibration import Calibrated
 from chamberflux_xl.study.groups import inverted
 from chamberflux_xl.study.samples import GasSeries, Samples
@@ -20,6 +21,8 @@ def vial_columns(samples: Samples) -> dict[str, list[Any]]:
 
     A column that is blank throughout is left out.
     """
+    if samples.is_dense:
+        raise UserError("An analyser's run has no vials to list. The column rows says where its readings are.")
     parts = [
         _of_injections(samples, s, s.calibrated) if s.calibrated else _of_samples(samples, s)
         for s in samples.gases

@@ -23,6 +23,8 @@ from chamberflux_xl.core.variance import critical_ratio
 # κ × period below which the curve's flux is the line's to six digits.
 LEAST_KAPPA = 1e-6
 GRID_POINTS = 32
+# Many readings leave the error one smooth valley.
+_DENSE_GRID_POINTS = 16
 
 # In an error analysis, an HMR flux over so many times the linear one gives way to it.
 HMR_CAP = 10.0
@@ -90,6 +92,15 @@ def hmr(batch: Batch, limits: HmrLimits = NO_LIMITS) -> Curves:
     if straight.any():
         curves = curves.unless(straight, linear(batch))
     return curves.unless(no_flux, _level(batch)) if no_flux.any() else curves
+
+
+def bounded_curve(batch: Batch, largest_kappa: Floats) -> Curves:
+    """The same curve, held at `largest_kappa` where it would bend more. LR where it does not level off."""
+    since_first = batch.t - batch.t[0]
+    highest = np.maximum(np.minimum(step_kappa(since_first), largest_kappa * batch.period), 2 * LEAST_KAPPA)
+    optimum = search(Saturation(), since_first, batch.c, bend_grid(LEAST_KAPPA, highest, _DENSE_GRID_POINTS))
+    curves = exponential_curves(Model.HMR, batch, optimum.bend)
+    return curves.unless(optimum.at_lowest | (highest <= 2 * LEAST_KAPPA), linear(batch))
 
 
 def _level(batch: Batch) -> Curves:

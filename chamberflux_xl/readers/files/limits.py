@@ -5,6 +5,8 @@ from chamberflux_xl.readers.files.grid import Grid, address
 
 MOST_BYTES, MOST_UNPACKED_BYTES = 200_000_000, 1_000_000_000
 MOST_ROWS, MOST_CELLS, MOST_CLOSURES = 1_000_000, 30_000_000, 250_000
+# Of all analysers of a run: two of them for 115 days, at one reading a second.
+MOST_READINGS = 20_000_000
 # The gaps between a table's values take memory too.
 MOST_CELLS_WITH_GAPS = 60_000_000
 
@@ -46,6 +48,10 @@ def check_cells(count: int, subject: str, top: Grid | None = None) -> None:
 
 def check_closures(count: int, things: str = "closures") -> None:
     _check_count(count, MOST_CLOSURES, things, "table")
+
+
+def check_readings(count: int) -> None:
+    _check_count(count, MOST_READINGS, "readings or more", "run")
 
 
 def check_gaps(cells_with_gaps: int, row: int, column: int, subject: str) -> None:

@@ -10,24 +10,32 @@ from chamberflux_xl.core.checks import InputError
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.core.recommendation.methods import method_named
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.analysers.typed_times import times_of_day
 from chamberflux_xl.readers.files.grid import Grid, address
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.saved.lines import YOURS, TablePlace, own_line
 from chamberflux_xl.readers.tables.dates import ORDERS, date_in, iso, read_dates
-from chamberflux_xl.readers.tables.table import as_text
+from chamberflux_xl.readers.tables.table import Column, as_text
 from chamberflux_xl.study.closure_names import NO_TIME
 from chamberflux_xl.study.decisions import Decision, Vial
 from chamberflux_xl.study.samples import Source
+from chamberflux_xl.study.traces import DAY_S, LONGEST_S, Window
 from chamberflux_xl.wording import BETWEEN_NAMES
 
 HEADERS = ("Closure", "Vial", "Gas", "Decision", "Reason")
 ALL_GASES = "all"
 NO_VIAL, NO_CLOSURE = "leave out the vial", "leave out the closure"
+A_WINDOW, A_DEAD_BAND = "window 30 to 150", "dead band 30"
 MOST_DECISIONS = 10_000
 
 _LEAVE_OUT = re.compile(r"(?:leave out|exclude|omit|drop)(?: the| this)?(?: (vial|closure))?")
 _NUMBER = r"-?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?"
 _VIAL = re.compile(rf"(?:(?P<time>{_NUMBER})(?: ?min)?|{NO_TIME})(?: ?\((?P<value>{_NUMBER})\))?")
+_ABOUT_A_WINDOW = re.compile(r"(?:use )?(?:the |a )?(?:window|dead ?band)")
+_WINDOW, _TO, _CLOCK = r"(?:use )?(?:the )?window:? (?:from )?", " ?(?:to|-|–) ?", r"(\d\d?:[\d:.]+(?: ?[ap]m)?)"
+_IN_SECONDS = re.compile(rf"{_WINDOW}({_NUMBER})(?: ?s)?{_TO}({_NUMBER})(?: ?s)?")
+_BY_CLOCK = re.compile(f"{_WINDOW}{_CLOCK}{_TO}{_CLOCK}")
+_DEAD_BAND = re.compile(r"(?:use )?(?:a )?dead ?band:? (?:of )?(\d{1,4}(?:[.,]\d+)?)(?: ?s)?")
 
 
 @dataclass(frozen=True)
@@ -85,15 +93,16 @@ def read_decisions(sheet: str, grid: Grid, date_order: str) -> DecisionSheet:
         # A reason alone is a note.
         if any(cells[:-1]):
             places = [f"Sheet {sheet}, cell {address(number, column + 1)}" for column in columns]
-            vial = _vial(cells[1], places[1])
+            vial, window = _vial(cells[1], places[1]), _window(cells[3], places[3])
             found.decisions.append(
                 Decision(
                     where=f"{sheet}, row {number}",
                     spellings=_spellings(cells[0], places[0], date_order),
                     vial=vial,
                     gas=_gas(cells[2], places[2]),
-                    method=_method(cells[3], places[3], vial),
+                    method="" if window else _method(cells[3], places[3], vial),
                     reason=cells[4],
+                    window=window,
                 )
             )
             found.rows.append(cells + [text for at, text in enumerate(texts) if text and at not in columns])
@@ -140,6 +149,27 @@ def _gas(text: str, where: str) -> str:
     if text.upper() not in GASES:
         raise UserError(f'{where}: "{text}" is no gas. Write {", ".join(GASES)} or {ALL_GASES}.')
     return text.upper()
+
+
+def _window(text: str, where: str) -> Window | None:
+    """None for any other decision."""
+    words = " ".join(text.casefold().split())
+    if not _ABOUT_A_WINDOW.match(words):
+        return None
+    if found := _DEAD_BAND.fullmatch(words):
+        return Window(float(found[1].replace(",", ".")))
+    if found := _IN_SECONDS.fullmatch(words):
+        begin, end = (float(part.replace(",", ".")) for part in found.groups())
+        if 0 < end - begin <= LONGEST_S:
+            return Window(begin, end)
+    elif found := _BY_CLOCK.fullmatch(words):
+        begin, end = times_of_day(Column("", list(found.groups())))[0].tolist()
+        if 0 < (end - begin) % DAY_S <= LONGEST_S:
+            return Window(begin, end, by_clock=True)
+    raise UserError(
+        f'{where}: "{text}" is no window. Write seconds after the start, as in "{A_WINDOW}" or "{A_DEAD_BAND}", '
+        'or times of day, as in "window 10:52:30 to 10:55:00".'
+    )
 
 
 def _method(text: str, where: str, vial: Vial | None) -> str:

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.readers.files.formats import read_file
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.options import Options, flag, from_toml
@@ -14,7 +15,7 @@ from chamberflux_xl.readers.saved.decisions import DecisionSheet, with_decisions
 from chamberflux_xl.readers.saved.lines import TablePlace
 from chamberflux_xl.readers.saved.originals import Original, originals_of
 from chamberflux_xl.readers.saved.workbook import Saved, document_at, find_saved
-from chamberflux_xl.readers.tables.assembly import read_tables
+from chamberflux_xl.readers.reading import read_tables
 from chamberflux_xl.readers.tables.documents import Document, join_source, naming, open_documents
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.wording import abridged, in_a_row
@@ -41,7 +42,8 @@ class Inputs:
     def sources(self) -> Sources:
         return Sources(self.documents, self.frames)
 
-    def read(self) -> Reading:
+    def read(self, progress: Progress = silent) -> Reading:
+        self.sources.progress = progress
         try:
             reading = with_decisions(read_tables(self.sources, self.options), self.decided)
         except Unreadable as problem:

@@ -44,20 +44,8 @@ from chamberflux_xl.study.groups import Groups
 from chamberflux_xl.study.samples import Air, GasSeries, Readings, Samples
 from chamberflux_xl.study.trial import Trial
 
-_ROWS_SEEN = 3
 
-
-def read_tables(sources: Sources, options: Options) -> Reading:
-    """Raises `OpenQuestions` if anything is unclear."""
-    return inquire(partial(_read, sources), options)
-
-
-def optional_questions(sources: Sources, options: Options, known: Sequence[Question]) -> list[Question]:
-    """The `known` ones and those behind them, so that a form can ask all at once."""
-    return [*known, *questions_behind(partial(_read, sources), options, known)]
-
-
-def _read(sources: Sources, inquiry: Inquiry) -> Samples | None:
+def read_vials(sources: Sources, inquiry: Inquiry) -> Samples | None:
     standards, seen = find_standards(inquiry, sources)
     table = inquiry.attempt(gather, inquiry, seen, standards)
     samples = _from_table(Reader(**vars(inquiry), table=table, standards=standards), seen) if table else None
@@ -67,10 +55,7 @@ def _read(sources: Sources, inquiry: Inquiry) -> Samples | None:
 
 def _from_table(reader: Reader, sources: Sources) -> Samples | None:
     table = reader.table
-    reader.seen.headers = list(dict.fromkeys(column.name for column in table.columns))
-    reader.seen.first_rows = [
-        [as_text(column.cells[row]) for column in table.columns] for row in range(min(len(table), _ROWS_SEEN))
-    ]
+    reader.seen.show(table)
     samples = reader.attempt(_samples, reader, sources)
     offer_other_sheets(reader, sources, table)
     if reader.questions and ENCODING_HINT in table.described and _is_garbled(table):

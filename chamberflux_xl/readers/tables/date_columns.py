@@ -103,7 +103,7 @@ def _date_column(reader: Reader) -> tuple[Column | None, list[Floats]]:
     else:
         candidates = [merged if merged and column in parts else column for column in table.with_role("date")]
         candidates = candidates or list(filter(shows_dates, table.with_role("time")))[:1]
-    readings = {column: _readings(reader, column) for column in candidates}
+    readings = {column: date_readings(reader, column) for column in candidates}
     # A count of days is no date.
     candidates = [column for column in candidates if readings[column]] or candidates
     if not candidates:
@@ -119,7 +119,8 @@ def _agrees(serials: Floats, readings: list[Floats]) -> bool:
     return any(((serials == other) | np.isnan(other)).all() for other in readings)
 
 
-def _readings(reader: Reader, column: Column) -> list[Floats]:
+def date_readings(reader: Reader, column: Column) -> list[Floats]:
+    """Serial numbers, for each order of day and month that fits the column."""
     reader.take("date_order")
     order = date_order(reader.options)
     readings = read_dates(column.cells, order)

@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from functools import cache, partial
 from pathlib import Path
 
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.analysers.formats.catalogue import recognise
+from chamberflux_xl.readers.analysers.log import Hints, Log
 from chamberflux_xl.readers.files.formats import Sheets, read_file
 from chamberflux_xl.readers.files.limits import TooLarge
 from chamberflux_xl.readers.files.text_files import ENCODING_HINT
@@ -28,7 +31,7 @@ View = Callable[[list[Table]], list[Table]]
 class Document:
     """One that was only `in_folder` may hold anything. `selected` is the sheet to read, if that is settled.
 
-    Its tables are seen through `view`.
+    Its tables are seen through `view`. An analyser's own file has `logs`, and no sheets.
     """
 
     name: str
@@ -37,6 +40,7 @@ class Document:
     in_folder: bool = False
     selected: str | None = None
     view: View | None = None
+    logs: Callable[[Hints], list[Log]] | None = None
     _tables: dict[str, list[Table]] = field(default_factory=dict)
     _viewed: dict[str, list[Table]] = field(default_factory=dict, init=False)
 
@@ -98,7 +102,7 @@ class Document:
 
 def open_documents(paths: Sequence[Path], options: Options) -> list[Document]:
     """Each file once. A folder stands for its files, but for those that are to be joined."""
-    joined = {join_source(paths[0], name)[0].resolve() for name in options.join}
+    joined = {join_source(paths[0], name)[0].resolve() for name in (*options.join, *options.closures)}
     files: dict[Path, tuple[Path, bool]] = {}
     for path in paths:
         if not path.is_dir():
@@ -110,11 +114,16 @@ def open_documents(paths: Sequence[Path], options: Options) -> list[Document]:
         for file in inside:
             files.setdefault(file.resolve(), (file, True))
     names_repeat = len({file.name for file, _ in files.values()}) < len(files)
-    documents = []
+    # Whoever names its closures and times takes an analyser's file for a plain table.
+    documents, are_tables = [], options.id and options.time and not options.closures
     for file, in_folder in files.values():
-        with naming(file.name if len(files) > 1 else ""):
-            sheets = read_file(file, options.encoding)
-        documents.append(Document(file.as_posix() if names_repeat else file.name, sheets, file, in_folder))
+        document = Document(file.as_posix() if names_repeat else file.name, {}, file, in_folder)
+        if not are_tables and (known := recognise(file)):
+            document.logs = cache(partial(known.read, file, Source(document.name)))
+        else:
+            with naming(file.name if len(files) > 1 else ""):
+                document.sheets = read_file(file, options.encoding)
+        documents.append(document)
     return documents
 
 
@@ -131,8 +140,8 @@ def _files_in(folder: Path) -> list[Path]:
     def order(path: Path) -> str:
         return re.sub(r"\d+", lambda digits: digits[0].zfill(12), path.name.casefold())
 
-    files = (path for path in folder.iterdir() if path.is_file() and path.suffix.lower() in _SUFFIXES)
-    return sorted((path for path in files if not path.name.startswith((".", "~$"))), key=order)
+    files = (path for path in folder.iterdir() if path.is_file() and not path.name.startswith((".", "~$")))
+    return sorted((path for path in files if path.suffix.lower() in _SUFFIXES or recognise(path)), key=order)
 
 
 @contextmanager

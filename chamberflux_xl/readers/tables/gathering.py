@@ -57,6 +57,13 @@ def gather(inquiry: Inquiry, sources: Sources, standards: StandardsBook | None) 
     return table if split_first else split_labels(inquiry, table)
 
 
+def with_joined(inquiry: Inquiry, sources: Sources, table: Table) -> Table:
+    """A table of closures with the columns of those that are to be joined."""
+    for name, other in _to_join(inquiry, sources, table).items():
+        table = join(inquiry, table, other, name)
+    return table
+
+
 def _of_sheet(inquiry: Inquiry, tables: list[Table], has_siblings: bool) -> list[Table]:
     """Its tables of samples. Another table is joined to them if it completes them, and else reported."""
     standards = [table for table in tables if any(are_standards_for(table, other) for other in tables)]

@@ -7,10 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.readers.files import limits
 from chamberflux_xl.readers.files.formats import read_file
 from chamberflux_xl.readers.inquiry import Inquiry
-from chamberflux_xl.readers.options import Options
+from chamberflux_xl.readers.options import Options, flag
 from chamberflux_xl.readers.questions import Ask
 from chamberflux_xl.readers.tables.documents import Document, View, join_source, naming
 from chamberflux_xl.readers.tables.sheet_choice import (
@@ -36,6 +37,7 @@ class Sources:
         self.documents, self._opens_files = documents, opens_files
         self._others = dict(frames or {})
         self._view: View | None = None
+        self.progress: Progress = silent
 
     def seen_through(self, view: View) -> "Sources":
         """The same files, which are not read again."""
@@ -80,13 +82,13 @@ class Sources:
         names = dict.fromkeys(sheet for document in self.documents for sheet in document.sheets if sheet)
         return f"The sheets are {', '.join(names)}." if names else "A text file has none."
 
-    def to_join(self, inquiry: Inquiry, name: str) -> list[Table]:
+    def to_join(self, inquiry: Inquiry, name: str, option: str = "join") -> list[Table]:
         """A sheet of the files that are read, or another file."""
         if own := [(each, sheet) for each in self.documents if (sheet := each.sheet_called(name))]:
-            return [table for each, sheet in own for table in each.used_for("join", sheet, inquiry.seen)]
-        document = self.other(inquiry, name, "--join")
-        with naming(f"--join {document.name}"):
-            return document.used_for("join", _sheet_to_join(document), inquiry.seen)
+            return [table for each, sheet in own for table in each.used_for(option, sheet, inquiry.seen)]
+        document = self.other(inquiry, name, flag(option))
+        with naming(f"{flag(option)} {document.name}"):
+            return document.used_for(option, _sheet_to_join(document), inquiry.seen)
 
     def sheets_to_join(self, inquiry: Inquiry, name: str) -> dict[str, Table]:
         """The first table of each, by FILE#SHEET, if the name is that of a workbook with several."""
@@ -168,5 +170,5 @@ def _sheet_to_join(document: Document) -> str:
     if len(sheets) != 1:
         names = ", ".join(document.sheets)
         cure = f"Write {document.name}#SHEET with one of {names}." if names else "A text file has none."
-        raise UserError(f"The sheet to join is not clear. {cure}")
+        raise UserError(f"Which sheet is meant is not clear. {cure}")
     return sheets[0]

@@ -1,0 +1,154 @@
+"""Which of the files and sheets are logs, and which field sheets."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.analysers.field_sheet import is_field_sheet
+from chamberflux_xl.readers.analysers.log import Hints, Log
+from chamberflux_xl.readers.analysers.plain_table import log_of_table, looks_like_log
+from chamberflux_xl.readers.files import limits
+from chamberflux_xl.readers.inquiry import Inquiry
+from chamberflux_xl.readers.options import Options
+from chamberflux_xl.readers.tables.date_columns import merge_date
+from chamberflux_xl.readers.tables.documents import Document, naming
+from chamberflux_xl.readers.tables.headers import key
+from chamberflux_xl.readers.tables.reader import Reader
+from chamberflux_xl.readers.tables.sheet_choice import are_results, likely_sheets
+from chamberflux_xl.readers.tables.sources import Sources
+from chamberflux_xl.readers.tables.stacking import stacked
+from chamberflux_xl.readers.tables.table import Table
+from chamberflux_xl.study.samples import Source
+
+# As the field sheet, this word says that each file is one closure.
+EACH_FILE = "files"
+
+
+@dataclass(frozen=True)
+class LogFile:
+    """`logs` are as first read, and `in_order` reads them with an order of day and month."""
+
+    logs: list[Log]
+    in_order: Callable[[str], list[Log]]
+
+    @property
+    def date_orders(self) -> tuple[str, ...]:
+        return max((log.date_orders for log in self.logs), key=len, default=())
+
+
+@dataclass(frozen=True)
+class Collected:
+    """`headers` has the keys of those of the logs that are plain tables."""
+
+    files: list[LogFile]
+    field_sheet: Table | None
+    headers: set[str]
+
+
+def has_logs(sources: Sources, options: Options) -> bool:
+    """Whether the run is an analyser's. Columns that name closures say that it is not."""
+    if options.closures or any(document.logs for document in sources.documents):
+        return True
+    if options.id or options.times or options.split or options.standards:
+        return False
+    return any(
+        looks_like_log(table)
+        for document in sources.documents
+        for sheet in _named_sheets(document, options) or likely_sheets(document, options)
+        for table in document.tables_if_any(sheet)
+    )
+
+
+def _named_sheets(document: Document, options: Options) -> list[str]:
+    return [sheet for name in options.sheet for sheet in document.sheets_like(name)]
+
+
+def collect(inquiry: Inquiry, sources: Sources) -> Collected:
+    options, files, headers, count = inquiry.options, [], set[str](), 0
+    sheets = [
+        table
+        for given in options.closures
+        for name in (sources.files_like(given) if given != EACH_FILE else ())
+        for table in sources.to_join(inquiry, name, "closures")
+    ]
+    taken = {table.origins.sources[0] for table in sheets}
+    for number, document in enumerate(sources.documents):
+        sources.progress("Reading", number / len(sources.documents))
+        own = []
+        with naming(document.name if len(sources.documents) > 1 else ""):
+            if read := document.logs:
+                own.append(LogFile(read(_hints(inquiry)), partial(_in_order, read, _hints(inquiry))))
+            for sheet, table in _tables(document, options, taken):
+                if _is_log(table, options):
+                    document.used_for("sheet", sheet, inquiry.seen)
+                    headers |= {key(name) for column in table.columns for name in (column.name, column.header)}
+                    own.append(LogFile(_of_table(inquiry, table, ""), partial(_of_table, inquiry, table)))
+                elif not options.closures and is_field_sheet(table):
+                    document.used_for("closures", sheet, inquiry.seen)
+                    sheets.append(table)
+                elif table.concentrations or len(document.sheets) == 1:
+                    inquiry.notices.append(
+                        f"{Source(document.name, sheet)} is passed over: it is no analyser's log. If it describes the "
+                        "closures, name it with --closures. Vials need a run of their own."
+                    )
+        files += own
+        count += sum(len(log.seconds) for file in own for log in file.logs)
+        limits.check_readings(count)
+    if not count:
+        raise UserError(
+            " ".join(notice for file in files for log in file.logs for notice in log.notices)
+            + " No readings were found. They need an analyser's own file, or a table with a timestamp and gases."
+        )
+    return Collected(files, _as_one(inquiry, sheets), headers)
+
+
+def _tables(document: Document, options: Options, taken: set[Source]) -> Iterator[tuple[str, Table]]:
+    joined = {document.sheet_called(name) for name in options.join}
+    named = _named_sheets(document, options)
+    for sheet in document.sheets:
+        if sheet not in joined and Source(document.name, sheet) not in taken:
+            # A file's own fault is worth more than "no readings".
+            is_alone = len(document.sheets) == 1 and not document.in_folder
+            tables = document.tables(sheet) if is_alone else document.tables_if_any(sheet)
+            for table in () if are_results(tables) else tables:
+                if sheet in named or not named or not _is_log(table, options):
+                    yield sheet, table
+
+
+def _is_log(table: Table, options: Options) -> bool:
+    has_gases = table.concentrations or any(map(table.find_all, options.conc))
+    return looks_like_log(table) or bool(options.closures and has_gases)
+
+
+def _hints(inquiry: Inquiry) -> Hints:
+    year = inquiry.take("year")
+    if year and not (year.isdigit() and len(year) == 4):
+        raise UserError(f'--year is "{year}". Give four digits, such as 2026.')
+    return Hints(year=int(year) if year else None, encoding=inquiry.take("encoding"))
+
+
+def _in_order(read: Callable[[Hints], list[Log]], hints: Hints, order: str) -> list[Log]:
+    return read(replace(hints, date_order=order))
+
+
+def _of_table(inquiry: Inquiry, table: Table, order: str) -> list[Log]:
+    reader = Reader(**vars(inquiry), table=table)
+    # The field sheet may have another order, and another column of dates.
+    date = inquiry.options.date if table.find_all(inquiry.options.date) else ""
+    reader.options = replace(inquiry.options, date_order=order, date=date)
+    return [log_of_table(reader)]
+
+
+def _as_one(inquiry: Inquiry, sheets: list[Table]) -> Table | None:
+    if not sheets:
+        return None
+    tables = [merge_date(inquiry, table) for table in sheets]
+    usable = [table for table in tables if is_field_sheet(table)] or tables[:1]
+    inquiry.notices += [
+        f"Not used, for want of starts: rows {table.origins.spans(table.records, 3)} of {table.origins.sources[0]}."
+        for table in tables
+        if table not in usable
+    ]
+    inquiry.account["field sheet"] = ", ".join(dict.fromkeys(str(table.origins.sources[0]) for table in usable))
+    return stacked(inquiry, usable)
