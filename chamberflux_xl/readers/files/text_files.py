@@ -27,14 +27,24 @@ _LINES_SAMPLED = 200
 _MOST_LINES_IN_A_CELL = 20
 
 
-def _decoded(content: bytes, encoding: str) -> tuple[str, str]:
+def marked_encoding(content: bytes) -> str:
+    """The one that the first bytes show, or nothing."""
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "")
     if not marked and content[:200].count(0) > len(content[:200]) // 4:
         marked = "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
+    return marked
+
+
+def unknown_encoding(encoding: str) -> UserError:
+    return UserError(f'--encoding "{encoding}" is not known. Try cp1252, cp1250 or utf-8.')
+
+
+def _decoded(content: bytes, encoding: str) -> tuple[str, str]:
+    marked = marked_encoding(content)
     try:
         return content.decode(name := encoding or marked or "utf-8"), name.removesuffix("-sig")
     except LookupError as error:
-        raise UserError(f'--encoding "{encoding}" is not known. Try cp1252, cp1250 or utf-8.') from error
+        raise unknown_encoding(encoding) from error
     except UnicodeError as error:
         if encoding or marked:
             raise UserError(f"The file is not in {encoding or marked}. Give its --encoding.") from error

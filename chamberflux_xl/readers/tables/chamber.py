@@ -11,7 +11,7 @@ from chamberflux_xl.readers.gc.peaks import describes_a_peak
 from chamberflux_xl.readers.options import UNKNOWN
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables import units
-from chamberflux_xl.readers.tables.headers import ABOVE, meaning
+from chamberflux_xl.readers.tables.headers import ABOVE, is_inside_analyser, meaning
 from chamberflux_xl.readers.tables.quantities import (
     Kind,
     Term,
@@ -44,9 +44,7 @@ _UPPER_PART, _LOWER_PART = "top lid cover cap", "base collar anchor frame ring e
 _NOT_THE_CHAMBER = (
     "peak vial syringe sample injection loop plant crop canopy grass water snow soil table insertion unit"
 )
-_NOT_THE_AIR = (
-    "soil water ground oven detector cell cavity column injector inlet lab room gc vial max min dew"
-)
+_NOT_THE_AIR = "soil water ground oven column injector inlet lab room gc vial max min dew"
 
 
 def read_height(reader: Reader) -> Readings:
@@ -204,7 +202,9 @@ def read_air(reader: Reader) -> Air:
         names = [
             column.name
             for column in columns
-            if not column.meaning.has(_NOT_THE_AIR) and not column.meaning.role
+            if not column.meaning.has(_NOT_THE_AIR)
+            and not column.meaning.role
+            and not is_inside_analyser(column.header)
         ]
         evidence = "ppm and ppb need the air temperature in the chamber."
         raise Ask(

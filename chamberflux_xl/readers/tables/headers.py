@@ -111,6 +111,11 @@ STANDARD = re.compile(
 )
 # Of those, what only a vial of certified gas is called.
 FROM_A_TANK = re.compile(r"(?<![a-z])(stds?|standards?|cal|calibration|tank)(?![a-z])", re.IGNORECASE)
+# The parts of an analyser, which keeps them at a temperature and pressure of its own.
+_ANALYSER_PART = re.compile(
+    r"(?<![a-z])(?:[tp]?(?:cavity|cav|cell|bench|irga|laser|etalon|detector|interferometer|electronics|board)"
+    r"(?:[tp]|temp[a-z]*|pres[a-z]*)?|gas[tp]|[tp]gas|dastemp|warmboxtemp|thermal.enclosure)(?![a-z])"
+)
 
 
 @dataclass(frozen=True)
@@ -155,13 +160,22 @@ def gas_in(text: str) -> str:
     return found[0] if len(found) == 1 else ""
 
 
+def is_inside_analyser(header: str) -> bool:
+    """Whether a temperature or a pressure under this header is an analyser's own, such as CAVITY_P."""
+    return any(_ANALYSER_PART.search(plain(text)) for text in (header, _in_words(header)))
+
+
+def _in_words(header: str) -> str:
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header)
+
+
 def without_gases(text: str) -> str:
     return re.sub("|".join(_GASES.values()), " ", plain(text))
 
 
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning:
-    gas, text = gas_in(header), plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header))
+    gas, text = gas_in(header), plain(_in_words(header))
     words = tuple(_WORD.findall(without_gases(text)))
     role = _role(gas, frozenset(words))
     return Meaning(gas, words, "" if role == "conc" and _PER_AREA.search(text) else role)

@@ -10,7 +10,7 @@ from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.tables import units
 from chamberflux_xl.readers.tables.chamber import size_columns
 from chamberflux_xl.readers.tables.dates import clock_times, shows_clock
-from chamberflux_xl.readers.tables.headers import ABOVE, NAME_ROLES
+from chamberflux_xl.readers.tables.headers import ABOVE, NAME_ROLES, is_inside_analyser
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.splitting import WHOLE
 from chamberflux_xl.readers.tables.stacking import is_source
@@ -24,7 +24,7 @@ _DOUBT = re.compile(
 )
 _OTHER_LENGTH = 0.05
 _NOT_IN_THE_FIELD = "run injection injected gc analysis analysed analyzed acquired"
-_NOT_THE_AIR = "cavity cell vial inlet column gc carrier vapor vapour partial differential tank"
+_NOT_THE_AIR = "vial inlet column gc carrier vapor vapour partial differential tank"
 
 
 def check_all_tables_read(reader: Reader, gases: list[GasSeries], times: Times) -> None:
@@ -96,7 +96,8 @@ def _about_air(reader: Reader, samples: Samples, column: Column) -> Iterator[str
     found = column.meaning
     if samples.air and not samples.air.pressure_kpa.recorded and not reader.options.pressure:
         is_pressure = found.has("pressure") or units.unit_in(column.header, units.PRESSURE)
-        if found.has("elevation altitude") or (is_pressure and not found.has(_NOT_THE_AIR)):
+        is_elsewhere = found.has(_NOT_THE_AIR) or is_inside_analyser(column.header)
+        if found.has("elevation altitude") or (is_pressure and not is_elsewhere):
             yield "Fluxes scale with the pressure, and sea level is assumed. Give the air's with --pressure."
 
 

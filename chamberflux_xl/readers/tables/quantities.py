@@ -10,7 +10,7 @@ from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.gc.peaks import is_of_peaks
 from chamberflux_xl.readers.options import flag
 from chamberflux_xl.readers.questions import Ask, Question
-from chamberflux_xl.readers.tables.headers import ABOVE, key, meaning
+from chamberflux_xl.readers.tables.headers import ABOVE, is_inside_analyser, key, meaning
 from chamberflux_xl.readers.tables.numbers import Numbers, option_number
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.table import Column, listed, which
@@ -21,6 +21,7 @@ from chamberflux_xl.study.samples import Readings
 _MEAN = re.compile(r"(?:mean|average)\s*\((.*)\)", re.IGNORECASE)
 # Repeated measurements of one thing differ by no more than this factor.
 _ALIKE = 2.0
+_OF_THE_AIR = ("temp", "pressure")
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,19 @@ def candidates(reader: Reader, role: str) -> list[Column]:
         columns = [c for c in columns if not set(c.cells) <= {"", "0", 0}]
     if role in ("height", "area"):
         columns = [c for c in columns if len(c.meaning.words) > 1 or not is_of_peaks(table, c)]
+    if role not in _OF_THE_AIR:
+        return columns
+    columns = [column for column in columns if not is_inside_analyser(column.header)]
     inside = [column for column in columns if column.meaning.has("chamber cham tchamber headspace inside")]
-    return inside if role in ("temp", "pressure") and inside else columns
+    return inside or columns
+
+
+def check_not_of_analyser(kind: Kind, column: Column) -> None:
+    if kind.name in _OF_THE_AIR and is_inside_analyser(column.header):
+        raise UserError(
+            f'{flag(kind.name)}: "{column.name}" is measured inside the analyser, not in the chamber, and would '
+            f"make every flux wrong. Give the {kind.noun} at the chamber, as another column or a number."
+        )
 
 
 def is_offered(reader: Reader, name: str) -> bool:
@@ -152,6 +164,8 @@ def _term(reader: Reader, kind: Kind, text: str) -> Term:
     mean = None if reader.table.find_all(text) else _MEAN.fullmatch(text)
     names = dict.fromkeys(_split(reader, mean[1], ",")) if mean else [text]
     columns = [column for name in names for column in _called(reader, kind, name)]
+    for column in columns:
+        check_not_of_analyser(kind, column)
     terms = [_of_column(reader, column) for column in columns]
     if len(terms) == 1:
         return terms[0]

@@ -1,0 +1,1 @@
+"""One reader for each analyser's files, and what they share."""
