@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import partial
 from importlib import import_module
 from pathlib import Path, PurePosixPath
 
@@ -81,6 +80,7 @@ FORMATS = (
         "egm5",
         (r"^Tag\(M\d\)\W+Date\W|^[MR][135][,;\t] *\d\d/\d\d/\d\d[,;\t] *\d\d:\d\d:\d\d([,;\t] *[-\d.]+){9}",),
     ),
+    Format("GAIA or Skyline", "chamber_logger", (r"^Titles:\W.*\bXT\d+C\d+_(CO2|CH4|N2O)",)),
     LI_8250,
 )
 
@@ -103,7 +103,7 @@ def recognise(path: Path) -> Format | None:
 
 
 def _content(path: Path, encoding: str = "") -> Content:
-    return Content(path.name, path.stat().st_size, partial(path.open, "rb"), encoding)
+    return Content(path.name, path.stat().st_size, lambda: path.open("rb"), encoding)
 
 
 def _format_of(content: Content) -> Format | None:

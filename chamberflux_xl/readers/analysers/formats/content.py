@@ -9,7 +9,7 @@ from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.formats import limits
 from chamberflux_xl.readers.files.text_files import marked_encoding, unknown_encoding
 
-_HEAD_BYTES, _CHUNK_BYTES = 16_384, 1_000_000
+_HEAD_BYTES, _CHUNK_BYTES = 32_768, 1_000_000
 # A power cut leaves zeros, and joining files leaves their marks in the middle.
 _NO_TEXT = "\0\x1a\ufeff"
 _STRAY_BYTES = "chamberflux-cp1252"
@@ -67,17 +67,18 @@ class Content:
             yield Chunk(first, [rest], unfinished=True)
 
     def _texts(self, size: int) -> Iterator[str]:
-        encoding = marked_encoding(self.first_bytes()) or self.encoding or "utf-8"
+        start = self.first_bytes()
+        encoding = marked_encoding(start) or self.encoding or "utf-8"
         try:
             b"0".decode(encoding, "ignore")
         except LookupError as error:
             raise unknown_encoding(encoding) from error
-        decoder, carriage_return = codecs.getincrementaldecoder(encoding)(_STRAY_BYTES), None
+        decoder = codecs.getincrementaldecoder(encoding)(_STRAY_BYTES)
+        # It ends a line only in a file that has no other line ends.
+        carriage_return = "" if b"\n" in start else "\n"
         with self.open() as stream:
             while piece := stream.read(size):
                 text = decoder.decode(piece)
-                if carriage_return is None:
-                    carriage_return = "" if "\n" in text else "\n"
                 for letter in filter(text.__contains__, _NO_TEXT):
                     text = text.replace(letter, "")
                 yield text.replace("\r", carriage_return) if "\r" in text else text

@@ -13,7 +13,7 @@ from chamberflux_xl.readers.analysers.log import Log, Trace
 def merged(parts: Iterable[Log], notices: Sequence[str] = (), date_orders: tuple[str, ...] = ()) -> list[Log]:
     """`notices` are about the whole file, and go with its first log."""
     parts = list(parts)
-    if not any(part.gases or not len(part.rows) for part in parts):
+    if all(len(part.rows) and not part.gases for part in parts):
         raise UserError(
             "The file has no column of CO2, CH4 or N2O. Check what the analyser was set to record."
         )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chamberflux_xl.core.checks import Counts, Flags
-from chamberflux_xl.readers.analysers.formats import fields
+from chamberflux_xl.readers.analysers.formats import fields, padded
 from chamberflux_xl.readers.analysers.formats.fields import SPACES
 from chamberflux_xl.readers.analysers.formats.stamps import TEXT_TYPE, Stamps, as_texts
 
@@ -18,8 +19,6 @@ ROW, DATE, CLOCK = " row", " date", " clock"
 
 _REMARK_COLUMNS = ("annotation", "miu", "miu_desc")
 _LINES_COMPARED = 50
-# Columns this wide are padded, so that all whole lines are equally long.
-_PADDED_WIDTH = 20
 _ROUNDED = re.compile(r"[1-9][.,]\d\dE[-+]\d\d")
 
 
@@ -130,27 +129,38 @@ class Records:
     def _sizes(self, lines: list[str]) -> Counts:
         """Something quick to find that lines with equally many fields share."""
         separator, padding = self._separator, f'{self._separator} "'
-        if separator != SPACES:
-            return np.array([line.rstrip(padding).count(separator) for line in lines])
-        if len(lines[0]) >= _PADDED_WIDTH * self._most:
-            return np.array(list(map(len, lines)))
-        return np.array([len(line.split()) for line in lines])
+        if padded.are_padded(lines, self._most):
+            return np.zeros(len(lines), np.intp)
+        if separator == SPACES:
+            return np.array([len(line.split()) for line in lines])
+        return np.array([line.rstrip(padding).count(separator) for line in lines])
 
     def _is_whole(self, cells: list[str]) -> bool:
         return len(cells) >= self._least and self._usual <= len(fields.filled(cells)) <= self._most
 
     def _parsed(self, lines: list[str]) -> tuple[dict[str, NDArray[Any]], Flags]:
         """Also marks the lines whose numbers are all readable."""
+        for parse in (self._cut_out, self._loaded):
+            with suppress(ValueError):
+                if columns := parse(lines):
+                    return columns, np.ones(len(lines), bool)
+        return self._parsed_by_cell(lines)
+
+    def _cut_out(self, lines: list[str]) -> dict[str, NDArray[Any]]:
+        if not padded.are_padded(lines, self._most):
+            return {}
+        cells = zip(
+            self._positions, padded.cut_out(lines, self._separator, self._positions.values()), strict=True
+        )
+        return {key: each.astype(float) if key in self._wanted.numbers else each for key, each in cells}
+
+    def _loaded(self, lines: list[str]) -> dict[str, NDArray[Any]]:
+        """A quotation mark that is not closed makes one row of several lines."""
         positions = list(self._positions.values())
-        try:
-            table = np.loadtxt(
-                lines, self._type, None, self._delimiter, usecols=positions, ndmin=1, quotechar='"'
-            )
-        except ValueError:
-            return self._parsed_by_cell(lines)
-        if len(table) != len(lines):
-            return self._parsed_by_cell(lines)
-        return {key: table[key] for key in self._positions}, np.ones(len(lines), bool)
+        table = np.loadtxt(
+            lines, self._type, None, self._delimiter, usecols=positions, ndmin=1, quotechar='"'
+        )
+        return {key: table[key] for key in self._positions} if len(table) == len(lines) else {}
 
     def _parsed_by_cell(self, lines: list[str]) -> tuple[dict[str, NDArray[Any]], Flags]:
         blanks = [""] * self._most

@@ -1,8 +1,10 @@
 """A text file as sections, each a header with its readings. Files that were joined have several."""
 
+import operator
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import compress, count
 from typing import Any
 
 import numpy as np
@@ -99,7 +101,7 @@ def _date(section: Section, calendar: Calendar, broken: BrokenLines) -> None:
 
 
 def _starting(pattern: str) -> Callable[[str], re.Match[str] | None]:
-    return re.compile(f'[ "]*(?:{pattern})').match
+    return re.compile(f'[ "]*+(?:{pattern})').match
 
 
 class _Scan:
@@ -124,7 +126,7 @@ class _Scan:
 
     def _runs(self, lines: list[str]) -> Iterator[tuple[int, int]]:
         """Each stretch of readings, which may be empty, up to a line that is none."""
-        ends = [at for at, match in enumerate(map(self._is_reading, lines)) if not match]
+        ends = list(compress(count(), map(operator.not_, map(self._is_reading, lines))))
         return zip([0, *(end + 1 for end in ends)], [*ends, len(lines)], strict=True)
 
     def _add_readings(self, lines: list[str], first: int, unfinished: bool) -> None:

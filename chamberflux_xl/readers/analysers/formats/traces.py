@@ -15,7 +15,7 @@ PPM, MMOL_PER_MOL, PERCENT = 1e6, 1e3, 1e2
 LICOR_PRECISIONS_PPM = {"LI-7810": {"CO2": 3.5, "CH4": 0.6e-3}, "LI-7820": {"N2O": 0.4e-3}}
 
 # Where the lowest readings lie when a chamber begins with outdoor air.
-_AMBIENT_LEVELS = {
+_AMBIENT_LEVELS: dict[str, dict[str, tuple[float, float]]] = {
     "CO2": {"ppm": (150, 5000)},
     "CH4": {"ppm": (1, 50), "ppb": (1500, 3500)},
     "N2O": {"ppm": (0.2, 2), "ppb": (200, 2000)},
