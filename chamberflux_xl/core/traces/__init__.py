@@ -1,0 +1,1 @@
+"""An analyser's continuous readings: where the closures are, and what disturbs them. Times are in seconds."""

@@ -1,0 +1,102 @@
+"""How long after a closure's noted start its steady change has begun.
+
+The early readings are compared with the curve through the later ones, which may level off but not speed up. They
+are left out as far as they lie off that curve, on either side, so neither steepness nor r² has a say.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.traces.disturbances import turns_back
+from chamberflux_xl.core.traces.rows import Parabolas, Rows, at_places
+
+DEFAULT_S = 10.0
+_MIXING_S = 5.0
+# κ × the window's length.
+_BENDS = (0.01, 0.5, 1.0, 1.6, 2.3, 3.2, 4.4, 6.0)
+# In squared noise: the price of each reading left out, and of supposing a level lead-in.
+_PRICE_OF_READING, _PRICE_OF_LEAD_IN = 4.0, 6.0
+# No real closure is exactly exponential, so this share of its change counts as noise too.
+_ROUGHNESS = 0.004
+# A gas shows the closure if its change over the later readings is this many standard errors.
+_SHOWS = 6.0
+# CO2 has no bubbles, so another gas must be this much clearer to be used.
+_TRUST_IN_CO2 = 3.0
+_FEWEST_KEPT, _FEWEST_TO_JUDGE = 4, 6
+
+
+def find_dead_bands(windows: Mapping[str, tuple[Floats, Floats]]) -> Floats:
+    """One dead band a closure, in whole seconds from its noted start, and at most half of its window.
+
+    `windows` has each gas's times since that start and ppm, with a row a closure, padded with NaN.
+    """
+    gases = {gas: Rows.of(*window) for gas, window in windows.items()}
+    if not gases:
+        return np.empty(0)
+    clarity = np.array([_clarity(rows) for rows in gases.values()])
+    trust = np.array([[_TRUST_IN_CO2 if gas == "CO2" else 1] for gas in gases])
+    # Where no gas shows a closure, CO2 may still show a disturbance.
+    clearest = (np.where(clarity > _SHOWS, clarity, clarity > 0) * trust).argmax(axis=0)
+    length = np.max([rows.times[:, -1] for rows in gases.values()], axis=0)
+    bands, longest = np.full(len(length), DEFAULT_S), length / 2
+    for at, rows in enumerate(gases.values()):
+        is_used = (clearest == at) & (rows.counts >= _FEWEST_TO_JUDGE)
+        if is_used.any():
+            shows = clarity[at, is_used] > _SHOWS
+            onset = _onsets(Rows(rows.times[is_used], rows.ppm[is_used], rows.counts[is_used]), shows)
+            bands[is_used] = np.maximum(np.ceil(onset + _MIXING_S), np.where(shows, 0, DEFAULT_S))
+        leaves_enough = at_places(rows.times, rows.counts - _FEWEST_KEPT)
+        longest = np.where(rows.counts > 0, np.minimum(longest, leaves_enough), longest)
+    return np.floor(np.maximum(np.minimum(bands, longest), 0))
+
+
+def _clarity(rows: Rows) -> Floats:
+    """The change over the middle of the window, in standard errors: clear of both placing and opening."""
+    first, last = rows.counts // 3, rows.counts - 1 - rows.counts // 8
+    middle = Parabolas.through(rows, (rows.places >= first[:, None]) & (rows.places <= last[:, None]))
+    change = np.abs(at_places(middle.fitted, last) - at_places(middle.fitted, first))
+    independent = np.maximum(last - first + 1, 0) / middle.memory
+    return np.where(rows.counts >= _FEWEST_TO_JUDGE, change / middle.noise * np.sqrt(independent / 12 + 0.25), 0)
+
+
+def _onsets(rows: Rows, shows: np.ndarray) -> Floats:
+    rows = rows.only(~(rows.times > turns_back(rows)[0][:, None]))
+    is_read, dropped = rows.is_read, rows.places
+    later = Parabolas.through(rows, is_read & (dropped >= rows.counts[:, None] // 2 - 1))
+    change = at_places(later.fitted, rows.counts) - at_places(later.fitted, rows.counts // 2)
+    noise = np.hypot(later.noise, 2 * _ROUGHNESS * change)
+    y = (rows.ppm - rows.ppm[:, -1:]) / noise[:, None] * is_read
+    x = (rows.times - rows.times[:, :1]) / np.maximum(np.ptp(rows.times, axis=1), 1e-9)[:, None]
+    # Leaving out one of a few readings costs as much as several of many.
+    price = _PRICE_OF_READING * (1 + 12 / rows.counts)[:, None]
+    tried = slice(rows.ppm.shape[1] * 2 // 3 + 1)
+    off_curve, level_first = _misfits(x, y, is_read, tried)
+    level_first += _PRICE_OF_LEAD_IN * later.memory[:, None]
+    cost = np.minimum(off_curve + price * dropped[tried], np.where(shows[:, None], level_first, np.inf))
+    is_possible = (x[:, tried] <= 0.55) & (dropped[tried] <= (rows.counts - _FEWEST_KEPT)[:, None])
+    first_kept = np.where(is_possible, cost, np.inf).argmin(axis=1)
+    # The allowance for mixing must not cost a sparse series its first good reading.
+    kept, last_dropped = at_places(rows.times, first_kept), at_places(rows.times, first_kept - 1)
+    return np.where(first_kept > 0, np.maximum(last_dropped, kept - _MIXING_S - 1), 0)
+
+
+def _misfits(x: Floats, y: Floats, is_read: np.ndarray, tried: slice) -> tuple[Floats, Floats]:
+    """For each first reading kept, the squared residuals of the best curve: alone, and after a level lead-in."""
+
+    def from_each(values: Floats) -> Floats:
+        return np.cumsum(values[:, ::-1], axis=1)[:, ::-1][:, tried]
+
+    count, sum_y, sum_yy = np.maximum(from_each(is_read), 1), from_each(y), from_each(y * y)
+    all_count, all_y, all_yy = count[:, :1], sum_y[:, :1], sum_yy[:, :1]
+    alone, after_level = np.zeros_like(sum_y), np.zeros_like(sum_y)
+    for bend in _BENDS:
+        curve = np.expm1(-bend * x) / bend * is_read
+        g, gg, gy = from_each(curve), from_each(curve * curve), from_each(curve * y)
+        alone = np.maximum(alone, (gy - g * sum_y / count) ** 2 / np.maximum(gg - g * g / count, 1e-9))
+        level, before = curve[:, tried], all_count - count
+        g, gg, gy = g + before * level, gg + before * level**2, gy + level * (all_y - sum_y)
+        explained = (gy - g * all_y / all_count) ** 2 / np.maximum(gg - g * g / all_count, 1e-9)
+        after_level = np.maximum(after_level, explained)
+    return sum_yy - sum_y**2 / count - alone, all_yy - all_y**2 / all_count - after_level

@@ -1,0 +1,125 @@
+"""What spoils a closure: a step such as a bubble, and an opening before the end of its window."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import ndtr, stdtrit
+
+from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.traces.rows import Parabolas, Rows, at_places, row_deviations, row_medians
+
+# A step is this many times the noise of such differences, and more where few of them show that noise.
+_FAR_BEYOND_NOISE, _FOR_FEW = 6.0, 40.0
+# It is also this many usual changes between readings, which rounding and held values never are.
+_BEYOND_ROUNDING = 3.0
+# It changes the slope of a line by this share.
+_MATTERS = 0.1
+# An opening takes back this share of the closure's change, and lies this many standard errors off its course.
+_TAKEN_BACK, _EVIDENT = 0.1, 3.5
+# A closure shows if its change is this many times its noise.
+_SHOWS = 5.0
+_FEWEST_BEFORE_OPENING = 5
+
+
+def find_steps(times: Floats, ppm: Floats) -> Floats:
+    """For each row of one gas, the time of its first step, or NaN. Rows are sorted in time; NaN is no reading."""
+    rows = Rows.of(times, ppm).without_repeats()
+    found = np.full(len(ppm), np.nan)
+    if rows.ppm.shape[1] < 6:
+        return found
+    levels = np.where((rows.counts > 30)[:, None], rows.despiked(2), rows.despiked(1))
+    usual_change = row_medians(np.abs(np.diff(rows.ppm, axis=1)), rows.is_read[:, 1:])
+    lag = 1
+    while lag == 1 or 8 * lag <= rows.ppm.shape[1]:
+        at_this_lag = _steps_over(rows, levels, lag, _BEYOND_ROUNDING * usual_change)
+        # The shortest lag that sees a step times it best.
+        is_earlier = at_this_lag < found - 2 * lag * np.ptp(rows.times, axis=1) / np.maximum(rows.counts, 1)
+        found = np.where(np.isnan(found) | is_earlier, at_this_lag, found)
+        lag *= 2
+    return found
+
+
+def _steps_over(rows: Rows, levels: Floats, lag: int, least: Floats) -> Floats:
+    """A step is a change over `lag` readings beyond both the one before and the one after. A bend lies between."""
+    block, stride = max(lag // 2, 1), max(lag // 4, 1)
+    times, means = (_block_means(values, block)[:, ::stride] for values in (rows.times, levels))
+    apart = lag // stride
+    spans, changes = times[:, apart:] - times[:, :-apart], means[:, apart:] - means[:, :-apart]
+    is_read = stride * np.arange(spans.shape[1]) + lag + block <= rows.counts[:, None]
+    duration = np.maximum(np.ptp(rows.times, axis=1), 1e-9)[:, None]
+    usual_span = duration * lag / np.maximum(rows.counts - 1, 1)[:, None]
+    slope = row_medians(changes / np.maximum(spans, usual_span / 4), is_read)[:, None]
+    # Across a gap in the readings, more may change unseen.
+    stretch = np.maximum(spans / usual_span, 1)
+    changes = (changes - slope * spans) / stretch
+    before, middle, after = changes[:, : -2 * apart], changes[:, apart:-apart], changes[:, 2 * apart :]
+    is_whole = is_read[:, 2 * apart :]
+    noise = np.minimum(
+        row_deviations(changes, is_read), row_deviations(middle - (before + after) / 2, is_whole) / 1.2
+    )
+    size = np.maximum(middle - np.maximum(before, after), np.minimum(before, after) - middle)
+    when = (times[:, apart : -2 * apart] + times[:, 2 * apart : -apart]) / 2
+    share = (when - rows.times[:, :1]) / duration
+    needed = np.maximum(noise * (_FAR_BEYOND_NOISE + _FOR_FEW * lag / np.maximum(rows.counts, 1)), least)
+    is_step = (
+        is_whole
+        & (rows.counts >= (8 * lag if lag > 1 else 6))[:, None]
+        & (size > needed[:, None])
+        & (np.abs(before - after) < size)
+        & (6 * share * (1 - share) * size > _MATTERS * np.abs(slope) * duration)
+    )
+    first = is_step.argmax(axis=1)
+    is_near = is_step & (np.arange(size.shape[1]) <= (first + apart)[:, None])
+    return np.where(is_step.any(axis=1), at_places(when, np.where(is_near, size, 0).argmax(axis=1)), np.nan)
+
+
+def _block_means(values: Floats, block: int) -> Floats:
+    if block == 1:
+        return values
+    sums = np.cumsum(np.pad(values, ((0, 0), (1, 0))), axis=1)
+    return (sums[:, block:] - sums[:, :-block]) / block
+
+
+def find_openings(windows: Mapping[str, tuple[Floats, Floats]]) -> Floats:
+    """For each closure, the time at which its trace turns back towards ambient air, or NaN.
+
+    `windows` has each gas's times and ppm, with a row a closure. The gas that shows a closure best decides, but
+    a turn in CO2 always counts.
+    """
+    verdicts = {gas: turns_back(Rows.of(*window)) for gas, window in windows.items()}
+    if not verdicts:
+        return np.empty(0)
+    times, clarity = np.stack(list(verdicts.values()), axis=1)
+    opened = times[clarity.argmax(axis=0), np.arange(times.shape[1])]
+    return np.where(np.isnan(verdicts["CO2"][0]), opened, verdicts["CO2"][0]) if "CO2" in verdicts else opened
+
+
+def turns_back(rows: Rows) -> Floats:
+    """Two rows: the time of each turn or NaN, and the change before it in units of the noise."""
+    levels = rows.despiked(1)
+    away = levels - row_medians(levels, rows.places < np.maximum(rows.counts // 20, 1)[:, None])[:, None]
+    direction = np.sign(at_places(away, np.abs(away).argmax(axis=1)))
+    onward = direction[:, None] * away
+    # On a plateau, the turn is the last reading at the top, and not the highest.
+    scatter = row_deviations(np.diff(rows.ppm, 2, axis=1), rows.is_read[:, 2:]) / 6**0.5
+    is_top = rows.is_read & (onward >= (onward.max(axis=1) - 2 * scatter)[:, None])
+    turn = np.where(is_top, rows.places, 0).max(axis=1)
+    closed = Parabolas.through(rows, rows.places <= turn[:, None])
+    top = at_places(closed.fitted, turn)
+    change = direction * (top - closed.fitted[:, 0])
+    after = rows.counts - 1 - turn
+    late = np.minimum(np.maximum(after // 2, 3), np.maximum(after, 1))
+    is_late = rows.is_read & (rows.places >= (rows.counts - late)[:, None])
+    taken_back = direction * (top - row_medians(rows.ppm, is_late))
+    # Had it stayed closed, it would have gone on for a while at least.
+    gone_on = np.maximum(direction * (top - at_places(closed.fitted, turn - np.minimum(after, turn) // 2)), 0)
+    error = closed.noise * np.sqrt(np.minimum(closed.memory / late, 1) + np.minimum(6 * closed.memory / (turn + 1), 1))
+    needed = stdtrit(np.maximum((turn - 2) / closed.memory**0.5, 4), ndtr(_EVIDENT))
+    clarity = np.where(turn + 1 >= _FEWEST_BEFORE_OPENING, change / closed.noise, 0)
+    is_opened = (
+        (clarity > _SHOWS)
+        & (after >= np.where(rows.counts > 30, 3, 2))
+        & (taken_back > np.maximum(_TAKEN_BACK * change, 2 * closed.noise))
+        & (taken_back + gone_on > needed * error)
+    )
+    return np.array([np.where(is_opened, at_places(rows.times, turn), np.nan), clarity])
