@@ -16,9 +16,9 @@ from chamberflux_xl.readers.files.frames import frame_grid
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Answers, OpenQuestions
+from chamberflux_xl.readers.reading import read_tables
 from chamberflux_xl.readers.saved.feedback import open_inputs, set_up_by
 from chamberflux_xl.readers.settings import FITTING_OPTIONS
-from chamberflux_xl.readers.reading import read_tables
 from chamberflux_xl.readers.tables.documents import Document
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.run import Run, run_reading

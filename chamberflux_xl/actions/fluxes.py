@@ -14,12 +14,12 @@ from chamberflux_xl.readers.files.grid import corners, has_content
 from chamberflux_xl.readers.files.limits import TooLarge
 from chamberflux_xl.readers.inquiry import Reading, with_proposals
 from chamberflux_xl.readers.questions import OpenQuestions, Question, Unreadable
+from chamberflux_xl.readers.reading import optional_questions, read_tables
 from chamberflux_xl.readers.saved.decisions import DecisionSheet, with_decisions
 from chamberflux_xl.readers.saved.lines import YOURS, TablePlace
 from chamberflux_xl.readers.saved.setup import OLD_TITLE, TITLE
 from chamberflux_xl.readers.saved.workbook import DECISIONS, LAST_RUN, SETUP, document_at, read_saved
 from chamberflux_xl.readers.seen import Seen
-from chamberflux_xl.readers.reading import optional_questions, read_tables
 from chamberflux_xl.readers.tables.documents import Document
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.run import Run, run_reading

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from chamberflux_xl.cli.draft import write_draft
-from chamberflux_xl.readers.seen import Seen
 from chamberflux_xl.cli.outputs import write_output
 from chamberflux_xl.cli.progress import ProgressLines
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.files import check_writable, free_name
 from chamberflux_xl.readers.options import UNKNOWN, Options, flag
 from chamberflux_xl.readers.questions import OpenQuestions, as_flags, quoted
+from chamberflux_xl.readers.seen import Seen
 from chamberflux_xl.sheets.csv_output import as_csv
 
 if TYPE_CHECKING:
@@ -77,7 +77,11 @@ def flux(
         "vials": _only(lists, "--vials"),
         "options": _only(tomls, "--options"),
     }
-    output, plots, vials = paths["output"] or free_name(_beside(files[0], "fluxes.xlsx")), paths["plots"], paths["vials"]
+    output, plots, vials = (
+        paths["output"] or free_name(_beside(files[0], "fluxes.xlsx")),
+        paths["plots"],
+        paths["vials"],
+    )
     typed = Options.of({flag(name): values for name, values in given.items() if values}, "The command")
     options, notices, set_up_in = set_up_by(paths["options"], typed)
     _check_targets(
@@ -87,7 +91,10 @@ def flux(
         [
             *files,
             *filter(None, [set_up_in]),
-            *(join_source(files[0], name)[0] for name in (*options.join, *options.standards, *options.closures)),
+            *(
+                join_source(files[0], name)[0]
+                for name in (*options.join, *options.standards, *options.closures)
+            ),
         ],
     )
     subject = files[0].resolve().name + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
@@ -99,7 +106,8 @@ def flux(
         read = {source.file for source in (*reading.samples.origins.sources, *reading.seen.sources)}
         for target in filter(None, (output, vials)):
             _check_not_read(
-                target, [each.path for each in inputs.documents if each.path and (each.name in read or each.logs)]
+                target,
+                [each.path for each in inputs.documents if each.path and (each.name in read or each.logs)],
             )
         if vials and reading.samples.is_dense:
             raise UserError("An analyser's run has no vials to list. Leave out --vials.")
@@ -109,7 +117,11 @@ def flux(
             check_plot_count(reading.samples)
         run = run_reading(replace(reading, notices=notices + reading.notices), progress)
     except OpenQuestions as asked:
-        lines = [f"{subject}: {asked}", _command(files, typed, paths, asked), *_drafted(asked.seen, files[0], output)]
+        lines = [
+            f"{subject}: {asked}",
+            _command(files, typed, paths, asked),
+            *_drafted(asked.seen, files[0], output),
+        ]
         raise UserError("\n".join(lines)) from None
     except UserError as error:
         raise UserError(" ".join(f"{subject}: {error}".splitlines())) from error
@@ -127,7 +139,9 @@ def flux(
     if run.season.totals and output.suffix.lower() != ".xlsx":
         lines.append("Note: Totals are written only to a workbook.")
     written = [f"Wrote {path}." for path in (output, vials, plots) if path not in (None, _STANDARD_OUTPUT)]
-    print(*lines, run.season.summary, *written, *_drafted(reading.seen, files[0], output), sep="\n", file=screen)
+    print(
+        *lines, run.season.summary, *written, *_drafted(reading.seen, files[0], output), sep="\n", file=screen
+    )
 
 
 def _drafted(seen: Seen, file: Path, output: Path) -> list[str]:

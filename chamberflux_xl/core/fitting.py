@@ -210,10 +210,8 @@ def _fit(
     failure = np.full(count, Failure.TOO_FEW, np.int8)
     with np.errstate(all="ignore"):
         for rows, batch in batches(times, concs):
-            if batch.n < chosen.least_samples:
-                curves = Curves.none(batch.size, Failure.TOO_FEW)
-            else:
-                curves = solve(batch, rows)
+            is_short = batch.n < chosen.least_samples
+            curves = Curves.none(batch.size, Failure.TOO_FEW) if is_short else solve(batch, rows)
             curves = _with_input_faults(curves, batch, chosen)
             n[rows], model[rows], failure[rows] = batch.n, curves.model, curves.failure
             numbers[:, rows] = _in_given_units(curves, batch)

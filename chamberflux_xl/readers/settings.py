@@ -78,7 +78,8 @@ def about_method(options: Options, samples: Samples, settings: list[Settings]) -
     if options.scheme and not any(own.method for own in settings):
         return [
             "--scheme sets the column flux, not the recommended flux. To publish it, "
-            f"give --method {settings[0].scheme}" + ("." if samples.is_dense else ", or --method Gold to screen as well.")
+            f"give --method {settings[0].scheme}"
+            + ("." if samples.is_dense else ", or --method Gold to screen as well.")
         ]
     return []
 

@@ -39,7 +39,9 @@ def soil_e1(soils: Soils | None, gas: str) -> Floats | None:
     return e1
 
 
-def with_borrowed_soils(samples: Samples, of_all: Floats | None, members: Counts) -> tuple[Floats | None, Flags]:
+def with_borrowed_soils(
+    samples: Samples, of_all: Floats | None, members: Counts
+) -> tuple[Floats | None, Flags]:
     """Each member's E1, and whether it is borrowed: the median of its date, or else of the season."""
     if of_all is None or samples.soils is None or np.isnan(of_all[members]).all():
         return None, np.zeros(len(members), bool)
@@ -72,7 +74,7 @@ def correct_for_bias(
     negative = ~np.isnan(percent) & (chosen.flux < 0)
     findings.warn(members[~known], NOT_CORRECTED)
     findings.warn(members[negative], "a negative flux was corrected, which does not hold for true uptake")
-    inspect_soils(findings, soils, members, known)
+    inspect_soils(findings, soils, members, np.asarray(known))
     recovered = np.where(known, 1 - np.nan_to_num(percent) / 100, np.nan)
     corrected = chosen.flux / recovered
     # What the correction adds is nearly proportional to √E1.
@@ -90,5 +92,7 @@ def correct_for_bias(
 
 def inspect_soils(findings: Findings, soils: Soils, members: Counts, corrected: Flags) -> None:
     dry = soils.water_content[members] < median(soils.water_content) / _DRY_FACTOR
-    findings.warn(members[corrected & (soils.clay[members] > HIGH_CLAY)], "high clay: the correction is less sure")
+    findings.warn(
+        members[corrected & (soils.clay[members] > HIGH_CLAY)], "high clay: the correction is less sure"
+    )
     findings.warn(members[dry], "a soil far drier than the others (a fraction among percentages?)")

@@ -218,7 +218,9 @@ class _Marks:
                 f"the closure has no {decision.gas} in this run. Mend the gas, or delete the row."
             )
         if decision.vial and self._samples.is_dense:
-            raise _Unmatched('an analyser has no vials. To leave out readings, write such as "window 30 to 150".')
+            raise _Unmatched(
+                'an analyser has no vials. To leave out readings, write such as "window 30 to 150".'
+            )
         if decision.window and not self._samples.is_dense:
             raise _Unmatched("a window needs an analyser's readings. Leave out single vials instead.")
         if decision.vial:

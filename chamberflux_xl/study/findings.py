@@ -76,10 +76,10 @@ def _name_rows(samples: Samples, note: Callable[[Counts, str], None], marked: Fl
         note(np.array([closure]), f"{words} in row {samples.origins.spans(own[marked[own]], 6)}")
 
 
-def inspect_closures(samples: Samples, series: GasSeries) -> Findings:
+def inspect_closures(findings: Findings, samples: Samples, series: GasSeries) -> None:
     """What the reader has found, and what is wrong with the chambers."""
     closures, used = samples.closures, series.applies & ~series.excluded
-    findings, name_rows = Findings(len(closures)), partial(_name_rows, samples)
+    name_rows = partial(_name_rows, samples)
     findings.fault(np.array(sorted(series.left_out), np.intp), LEFT_OUT)
     for remark in series.remarks:
         note, marked = findings.fault if remark.withholds else findings.warn, np.zeros(len(used), bool)
@@ -103,13 +103,13 @@ def inspect_closures(samples: Samples, series: GasSeries) -> Findings:
         name_rows(findings.fault, used & readings.wrong, f"an impossible or unreadable {noun}")
         findings.fault(~closures.any(~np.isnan(readings.values) | (used & readings.wrong)), f"no {noun}")
     _inspect_conditions(findings, samples, used)
-    return findings
 
 
 def inspect_samples(samples: Samples, series: GasSeries) -> Findings:
     """Also the vials that are missing."""
     closures, used = samples.closures, series.applies & ~series.excluded
-    findings, name_rows = inspect_closures(samples, series), partial(_name_rows, samples)
+    findings, name_rows = Findings(len(closures)), partial(_name_rows, samples)
+    inspect_closures(findings, samples, series)
     no_time, no_value = np.isnan(samples.hours.values) & ~samples.hours.wrong, ~series.has_value
     name_rows(findings.warn, used & no_time & ~no_value, "no time")
     name_rows(findings.warn, used & no_value & ~no_time, "a lost vial")

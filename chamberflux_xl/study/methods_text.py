@@ -20,7 +20,6 @@ from chamberflux_xl.study.threshold import REPLACEMENTS
 from chamberflux_xl.study.totals_text import about_totals
 from chamberflux_xl.wording import in_a_row, with_symbols
 
-
 _GUIDELINES = ", following the guidelines of the Global Research Alliance (Venterea et al. 2020)"
 
 
@@ -43,7 +42,9 @@ def methods_paragraph(season: Season) -> str:
             "Closures with only a start and an end reading, which is below the guidelines' minimum of three "
             "samples, got the slope between the two."
         )
-    sentences += about_readings(samples, season.dense) if samples.is_dense else about_choice(season.recommended)
+    sentences += (
+        about_readings(samples, season.dense) if samples.is_dense else about_choice(season.recommended)
+    )
     if golden := [gas for gas in season.recommended if gas.method.scheme == GOLD]:
         sentences.append(_about_golden(golden, season))
     elif any(gas.method.scheme in ("HMR", "KappaMax") for gas in season.recommended):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chamberflux_xl.core.checks import Counts, Flags, Floats
+from chamberflux_xl.core.checks import Counts, Floats
 from chamberflux_xl.core.recommendation.choice import Recommendation, is_mostly_uptake, recommend
 from chamberflux_xl.core.recommendation.closures import Closures
 from chamberflux_xl.core.recommendation.intervals import Errors
@@ -13,13 +13,12 @@ from chamberflux_xl.core.recommendation.precision import noise_of
 from chamberflux_xl.core.recommendation.shapes import TYPICAL_E1
 from chamberflux_xl.core.recommendation.simulation import Sums
 from chamberflux_xl.core.schemes.curves import MODEL_NAMES
-from chamberflux_xl.study.bands import whole_plot
 from chamberflux_xl.study.correction import BORROWED_SOIL, with_borrowed_soils
 from chamberflux_xl.study.findings import inspect_vials
 from chamberflux_xl.study.fluxes import USUAL_SCHEME, GasFluxes, Settings
-from chamberflux_xl.study.groups import Groups, codes, median
+from chamberflux_xl.study.groups import codes, median
 from chamberflux_xl.study.published import Published
-from chamberflux_xl.study.samples import Bands, Samples
+from chamberflux_xl.study.samples import Samples
 from chamberflux_xl.study.threshold import apply_threshold
 
 # A five-column file's median chamber is taken to be of this height, and closed for an hour.

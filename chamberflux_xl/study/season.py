@@ -14,9 +14,9 @@ from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.study.bands import scale_to_plots
 from chamberflux_xl.study.dense.flags import find_open_chambers
 from chamberflux_xl.study.dense.fluxes import DenseFluxes, calculate_dense
-from chamberflux_xl.study.published import Published
 from chamberflux_xl.study.emissions import Figure, figures
 from chamberflux_xl.study.fluxes import GasFluxes, Settings, calculate
+from chamberflux_xl.study.published import Published
 from chamberflux_xl.study.recommended import Recommended, add_recommended_flux
 from chamberflux_xl.study.samples import Samples
 from chamberflux_xl.study.summing import sum_fluxes
@@ -53,7 +53,7 @@ def header_of(label: str) -> str:
 
 @dataclass(frozen=True)
 class Season:
-    """`recommended` has an entry for each of the `results` that has any flux from vials, and `dense` for an analyser's."""
+    """`recommended` has each of the `results` that has any flux from vials, and `dense` those from an analyser."""
 
     samples: Samples
     results: list[GasFluxes]
@@ -92,7 +92,9 @@ class Season:
         }
         found["unit"] = [result.unit for _, result in rows]
         found["flags"] = [result.findings.flags(closure) for closure, result in rows]
-        found["rows"] = found.get("rows") or [samples.origins.spans(samples.closures.rows(closure)) for closure, _ in rows]
+        found["rows"] = found.get("rows") or [
+            samples.origins.spans(samples.closures.rows(closure)) for closure, _ in rows
+        ]
         columns = {
             "id": [samples.labels.names[closure] for closure, _ in rows],
             "gas": [result.series.gas for _, result in rows],
@@ -123,7 +125,8 @@ class Season:
 
 def fit_season(samples: Samples, settings: Sequence[Settings], progress: Progress = silent) -> Season:
     """`settings` has one entry for each gas."""
-    results, recommended, dense = [], [], []
+    results, dense = [], []
+    recommended: list[Recommended] = []
     openings = find_open_chambers(samples) if samples.is_dense else None
     for series, own in zip(samples.gases, settings, strict=True):
         report = partial(progress, f"Calculating {series.gas}".strip())

@@ -22,7 +22,9 @@ def vial_columns(samples: Samples) -> dict[str, list[Any]]:
     A column that is blank throughout is left out.
     """
     if samples.is_dense:
-        raise UserError("An analyser's run has no vials to list. The column rows says where its readings are.")
+        raise UserError(
+            "An analyser's run has no vials to list. The column rows says where its readings are."
+        )
     parts = [
         _of_injections(samples, s, s.calibrated) if s.calibrated else _of_samples(samples, s)
         for s in samples.gases

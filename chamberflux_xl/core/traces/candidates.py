@@ -75,7 +75,9 @@ def _as_closure(stretch: Stretch, following: Stretch | None, trace: Trace) -> Ca
     strength = _strength(stretch, trace)
     if stretch.length < _SHORTEST_CLEAR_S and strength < (_VISIBLE + _CLEAR) / 2:
         return None
-    is_large = _share_changed(stretch) > 3 * _MATERIAL or abs(stretch.change) > _FAR_BEYOND_NOISE * stretch.noise
+    is_large = (
+        _share_changed(stretch) > 3 * _MATERIAL or abs(stretch.change) > _FAR_BEYOND_NOISE * stretch.noise
+    )
     is_clear = strength > _CLEAR and stretch.length > _SHORTEST_CLEAR_S and (undone > 2 * _UNDONE or is_large)
     return Candidate(stretch, trace, strength, is_clear, stretch.end)
 
@@ -101,7 +103,11 @@ def _is_flushing(stretch: Stretch, closure: Stretch, ambient: float) -> bool:
         return False
     moving = stretch.without_plateau()
     is_against = stretch.direction != closure.direction
-    if is_against and moving.kappa() > 1 / _SLOWEST_FLUSHING_S and abs(moving.pieces[0].slope) > 1.5 * closure.speed:
+    if (
+        is_against
+        and moving.kappa() > 1 / _SLOWEST_FLUSHING_S
+        and abs(moving.pieces[0].slope) > 1.5 * closure.speed
+    ):
         return True
     has_begun = stretch.direction * (stretch.first_ppm - closure.last_ppm) > abs(closure.change) / 4
     is_quick = moving.length < closure.length * 0.6 and moving.speed > 1.2 * closure.speed

@@ -58,7 +58,9 @@ def _clarity(rows: Rows) -> Floats:
     middle = Parabolas.through(rows, (rows.places >= first[:, None]) & (rows.places <= last[:, None]))
     change = np.abs(at_places(middle.fitted, last) - at_places(middle.fitted, first))
     independent = np.maximum(last - first + 1, 0) / middle.memory
-    return np.where(rows.counts >= _FEWEST_TO_JUDGE, change / middle.noise * np.sqrt(independent / 12 + 0.25), 0)
+    return np.where(
+        rows.counts >= _FEWEST_TO_JUDGE, change / middle.noise * np.sqrt(independent / 12 + 0.25), 0
+    )
 
 
 def _onsets(rows: Rows, shows: np.ndarray) -> Floats:

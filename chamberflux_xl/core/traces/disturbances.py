@@ -113,7 +113,9 @@ def turns_back(rows: Rows) -> Floats:
     taken_back = direction * (top - row_medians(rows.ppm, is_late))
     # Had it stayed closed, it would have gone on for a while at least.
     gone_on = np.maximum(direction * (top - at_places(closed.fitted, turn - np.minimum(after, turn) // 2)), 0)
-    error = closed.noise * np.sqrt(np.minimum(closed.memory / late, 1) + np.minimum(6 * closed.memory / (turn + 1), 1))
+    error = closed.noise * np.sqrt(
+        np.minimum(closed.memory / late, 1) + np.minimum(6 * closed.memory / (turn + 1), 1)
+    )
     needed = stdtrit(np.maximum((turn - 2) / closed.memory**0.5, 4), ndtr(_EVIDENT))
     clarity = np.where(turn + 1 >= _FEWEST_BEFORE_OPENING, change / closed.noise, 0)
     is_opened = (

@@ -55,7 +55,9 @@ def likely_offset(starts: Floats, ends: Floats, traces: Mapping[str, tuple[Float
     if matched < fitting + (1 if abs(shift) < _WATCH_S and 2 * fitting <= matched else _FEWEST_MATCHED):
         return None
     zone = _ZONE_S * round(shift / _ZONE_S)
-    return Offset(zone if zone and -5 <= shift - zone <= _TUBE_S else float(round(shift)), matched, len(starts))
+    return Offset(
+        zone if zone and -5 <= shift - zone <= _TUBE_S else float(round(shift)), matched, len(starts)
+    )
 
 
 def _fits_at_a_glance(starts: Floats, ends: Floats, traces: Mapping[str, tuple[Floats, Floats]]) -> bool:
@@ -91,7 +93,9 @@ def _lie_in_rises(starts: Floats, ends: Floats, rises: Rises) -> np.ndarray:
 def _best_shift(starts: Floats, ends: Floats, rises: Rises) -> tuple[float, int]:
     """The smallest of the shifts that match about the most closures, and how many it matches."""
     lags = rises.starts - starts[:, None]
-    is_pair = (np.abs(lags) <= _WIDEST_S + _WATCH_S) & (rises.ends - rises.starts > (ends - starts)[:, None] / 2)
+    is_pair = (np.abs(lags) <= _WIDEST_S + _WATCH_S) & (
+        rises.ends - rises.starts > (ends - starts)[:, None] / 2
+    )
     lags = np.sort(lags[is_pair])
     if not len(lags):
         return 0.0, 0

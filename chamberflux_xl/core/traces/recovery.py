@@ -8,7 +8,9 @@ from chamberflux_xl.core.fitting import fit, fit_bounded_curve
 from chamberflux_xl.core.traces.slopes import growth
 
 
-def recovery(times_s: Floats, since_closing_s: Floats, tau_s: Floats, scheme: str, traced_back: bool = False) -> Floats:
+def recovery(
+    times_s: Floats, since_closing_s: Floats, tau_s: Floats, scheme: str, traced_back: bool = False
+) -> Floats:
     """1 − TFU/100, exact for each row of times, which count from its first reading. τ is H²/E1."""
     closed = times_s + since_closing_s[:, None]
     # Any level will do that keeps the concentrations above 0.

@@ -61,7 +61,8 @@ def _candidates(seconds: Floats, ppm: Floats) -> list[Candidate]:
                 one.stretch.direction == candidate.stretch.direction for one in rivals
             ):
                 fine[first:stop] = sorted(
-                    [candidate, *(one for one in fine[first:stop] if not _conflict(candidate, one))], key=_middle
+                    [candidate, *(one for one in fine[first:stop] if not _conflict(candidate, one))],
+                    key=_middle,
                 )
         found += fine
     return found
@@ -78,7 +79,9 @@ def _middle(candidate: Candidate) -> float:
 
 
 def _spans_light_and_dark(candidate: Candidate, co2: list[Candidate]) -> bool:
-    first, stop = (bisect_left(co2, time, key=_middle) for time in (candidate.stretch.start, candidate.stretch.end))
+    first, stop = (
+        bisect_left(co2, time, key=_middle) for time in (candidate.stretch.start, candidate.stretch.end)
+    )
     return len({one.stretch.direction for one in co2[first:stop]}) > 1
 
 

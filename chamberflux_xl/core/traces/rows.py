@@ -97,7 +97,9 @@ def row_medians(values: Floats, is_used: NDArray[np.bool_]) -> Floats:
     if not values.shape[1]:
         return np.zeros(len(values))
     counts, ordered = is_used.sum(axis=1), np.sort(np.where(is_used, values, np.inf), axis=1)
-    return np.where(counts > 0, at_places(ordered, (counts - 1) // 2) + at_places(ordered, counts // 2), 0) / 2
+    return (
+        np.where(counts > 0, at_places(ordered, (counts - 1) // 2) + at_places(ordered, counts // 2), 0) / 2
+    )
 
 
 def row_deviations(values: Floats, is_used: NDArray[np.bool_]) -> Floats:

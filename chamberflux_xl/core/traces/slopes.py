@@ -55,15 +55,19 @@ class Slopes:
         return self.curve.flux / np.where(self.line.flux != 0, self.line.flux, np.nan)
 
     @property
-    def levels_off(self) -> Flags:
-        """Whether there is a flux, and the curve fits better than noise explains (one-sided, P = 0.05)."""
+    def _curves(self) -> Flags:
+        """Whether the curve fits better than noise explains (one-sided, P = 0.05)."""
         gain = self.line.chi2 - self.curve.chi2
-        is_better = gain > self._quantile(0.95) ** 2 * self.scatter.variance
-        return self.is_detected & is_better & (self.curve.model == Model.HMR)
+        return (gain > self._quantile(0.95) ** 2 * self.scatter.variance) & (self.curve.model == Model.HMR)
+
+    @property
+    def levels_off(self) -> Flags:
+        return self.is_detected & self._curves
 
     @property
     def is_too_steep(self) -> Flags:
-        return self.levels_off & ~(self.g <= LARGEST_G)
+        """Noise alone can curve as it likes."""
+        return (self.is_detected | self._curves) & (np.abs(self.g) > LARGEST_G)
 
     @property
     def hidden_by_line(self) -> Floats:

@@ -86,7 +86,8 @@ def _is_settling(pieces: list[Piece], at: int) -> bool:
     piece = pieces[at]
     if piece.length > 1.5 * _SETTLING_S:
         return any(
-            other.length > 3 * piece.length and piece.noise > 2 * other.noise for other in pieces[at + 1 : at + 2]
+            other.length > 3 * piece.length and piece.noise > 2 * other.noise
+            for other in pieces[at + 1 : at + 2]
         )
     soon = (piece.start + piece.end) / 2 + _SETTLING_S
     later = next((other for other in pieces[at + 1 : at + 12] if other.end >= soon), None)

@@ -53,7 +53,9 @@ def unbroken_traces(seconds: Floats, ppm: Floats) -> list[Trace]:
     step = float(np.median(steps))
     cuts = np.flatnonzero(steps > max(_GAP_S, _GAP_IN_STEPS * step)) + 1
     stretches = zip(np.split(seconds, cuts), np.split(ppm, cuts), strict=True)
-    return [Trace(times, values, step, rounding) for times, values in stretches if len(times) >= _FEWEST_READINGS]
+    return [
+        Trace(times, values, step, rounding) for times, values in stretches if len(times) >= _FEWEST_READINGS
+    ]
 
 
 def noise_of(trace: Trace) -> float:
@@ -68,7 +70,10 @@ def noise_of(trace: Trace) -> float:
             break
         block *= 2
     # Rounded or noise-free values can lie exactly on a line.
-    return float(max(noise, trace.rounding / 2, 1e-4 * np.ptp(np.quantile(ppm, [0.1, 0.9])), 1e-6 * np.ptp(ppm))) or 1.0
+    return (
+        float(max(noise, trace.rounding / 2, 1e-4 * np.ptp(np.quantile(ppm, [0.1, 0.9])), 1e-6 * np.ptp(ppm)))
+        or 1.0
+    )
 
 
 def running_mean(values: Floats, count: int) -> Floats:

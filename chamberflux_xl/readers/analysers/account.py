@@ -50,7 +50,9 @@ def _about_water(inquiry: Inquiry, name: str, log: Log) -> None:
             "more for a small flux in a chamber that grows damp."
         )
     else:
-        how = f"{f'{wet} made dry' if wet else 'dry as the instrument gives them'}, times the moles of dry air"
+        how = (
+            f"{f'{wet} made dry' if wet else 'dry as the instrument gives them'}, times the moles of dry air"
+        )
         if unsaid:
             inquiry.notices.append(
                 f"{log.source} does not say whether {unsaid} is of dry air. It is taken to be of moist air, and is "

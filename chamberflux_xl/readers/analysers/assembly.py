@@ -75,7 +75,9 @@ def _drafted(inquiry: Inquiry, records: list[Record]) -> Table:
     grid = draft_sheet(records)
     if len(grid.rows) == 1:
         evidence = "The instrument marks no closures, and none could be found from the concentrations."
-        form = f"a field sheet with the columns plot, start and end, or {EACH_FILE} if each file is one closure"
+        form = (
+            f"a field sheet with the columns plot, start and end, or {EACH_FILE} if each file is one closure"
+        )
         raise Ask(Question("closures", evidence, form=form))
     inquiry.seen.draft = grid
     inquiry.account["closures"] = f"{len(grid.rows) - 1:,} found from the concentrations"
@@ -83,16 +85,27 @@ def _drafted(inquiry: Inquiry, records: list[Record]) -> Table:
 
 
 def _of_sheet(
-    reader: Reader, noted: Noted, days: Floats | None, records: list[Record], marks: list[Placed], offsets: Offsets
+    reader: Reader,
+    noted: Noted,
+    days: Floats | None,
+    records: list[Record],
+    marks: list[Placed],
+    offsets: Offsets,
 ) -> Plan:
     if not noted.start_column and not marks:
         evidence = "The field sheet has no column of starts that we recognise."
         raise Ask(Question("start", evidence, [column.name for column in reader.table.columns]))
-    plan = plans.of_sheet(reader, reader.table, noted, with_dates(noted, days, records, offsets.common), offsets.common)
+    plan = plans.of_sheet(
+        reader, reader.table, noted, with_dates(noted, days, records, offsets.common), offsets.common
+    )
     if not marks:
         return plan
     marked = plans.of_marks(marks, records, plans.LABEL)
-    return plans.by_time(reader, plan, marked) if noted.start_column else plans.by_name(reader, plan, days, marked)
+    return (
+        plans.by_time(reader, plan, marked)
+        if noted.start_column
+        else plans.by_name(reader, plan, days, marked)
+    )
 
 
 def _with_times(reader: Reader, plan: Plan, noted: Noted | None) -> tuple[Dates, Column]:
@@ -123,7 +136,12 @@ def _with_lengths(reader: Reader, plan: Plan) -> Plan:
 
 
 def _samples(
-    reader: Reader, plan: Plan, instruments: list[Instrument], log_headers: set[str], dates: Dates, starts: Column
+    reader: Reader,
+    plan: Plan,
+    instruments: list[Instrument],
+    log_headers: set[str],
+    dates: Dates,
+    starts: Column,
 ) -> Samples | None:
     height, air, doubts = read_chambers(reader, plan, instruments, log_headers)
     warnings: dict[str, Flags] = {**plan.warnings, **doubts, UNCONFIRMED: unconfirmed(reader.table)}

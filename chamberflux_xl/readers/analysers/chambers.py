@@ -65,7 +65,9 @@ def _offer(reader: Reader, name: str, values: Floats, log_headers: set[str]) -> 
     is_of_log = key(given) in log_headers and not reader.table.find_all(given)
     has_height = name in ("volume", "area") and is_offered(reader, "height")
     is_used = is_of_log or not (is_offered(reader, name) or has_height)
-    column = Column(_STORED[name], ["" if np.isnan(value) else value for value in values.tolist()], added=True)
+    column = Column(
+        _STORED[name], ["" if np.isnan(value) else value for value in values.tolist()], added=True
+    )
     reader.table = reader.table.with_columns(column)
     reader.measured.add(column)
     if is_used:
@@ -87,4 +89,6 @@ def _stored_or_logged(plan: Plan, instruments: list[Instrument], name: str) -> F
 
 def _filled(readings: Readings, stored: Floats) -> Readings:
     """A blank on the field sheet stands for the instrument's value."""
-    return replace(readings, values=np.where(np.isnan(readings.values) & ~readings.wrong, stored, readings.values))
+    return replace(
+        readings, values=np.where(np.isnan(readings.values) & ~readings.wrong, stored, readings.values)
+    )

@@ -41,13 +41,17 @@ def read_offsets(inquiry: Inquiry, logs: Sequence[Log]) -> Offsets:
         if seconds is None or np.isnan(seconds):
             raise UserError(f'--clock-offset is "{text}". Give seconds, such as 40 or -40, or such as "1 h".')
         if name and not any(is_called(name, each) for each in instruments):
-            raise UserError(f'--clock-offset: there is no analyser "{name}". Write {in_a_row(instruments, "or")}.')
+            raise UserError(
+                f'--clock-offset: there is no analyser "{name}". Write {in_a_row(instruments, "or")}.'
+            )
         if name in given:
             raise UserError(f"--clock-offset has two values for {name or 'all analysers'}. Keep one.")
         given[name] = -seconds if amount.startswith("-") else seconds
     offsets = Offsets(given.pop("", 0.0), given)
     if inquiry.options.clock_offset:
-        inquiry.account["clocks"] = "; ".join(f"{name}: the watch {offsets.of(name):+g} s" for name in instruments)
+        inquiry.account["clocks"] = "; ".join(
+            f"{name}: the watch {offsets.of(name):+g} s" for name in instruments
+        )
     return offsets
 
 

@@ -82,7 +82,9 @@ def collect(inquiry: Inquiry, sources: Sources) -> Collected:
             for sheet, table in _tables(document, options, taken):
                 if _is_log(table, options):
                     document.used_for("sheet", sheet, inquiry.seen)
-                    headers |= {key(name) for column in table.columns for name in (column.name, column.header)}
+                    headers |= {
+                        key(name) for column in table.columns for name in (column.name, column.header)
+                    }
                     own.append(LogFile(_of_table(inquiry, table, ""), partial(_of_table, inquiry, table)))
                 elif not options.closures and is_field_sheet(table):
                     document.used_for("closures", sheet, inquiry.seen)
@@ -150,5 +152,7 @@ def _as_one(inquiry: Inquiry, sheets: list[Table]) -> Table | None:
         for table in tables
         if table not in usable
     ]
-    inquiry.account["field sheet"] = ", ".join(dict.fromkeys(str(table.origins.sources[0]) for table in usable))
+    inquiry.account["field sheet"] = ", ".join(
+        dict.fromkeys(str(table.origins.sources[0]) for table in usable)
+    )
     return stacked(inquiry, usable)

@@ -33,7 +33,9 @@ def days_of(logs: Sequence[Log] | Sequence[Record]) -> set[float]:
     return found
 
 
-def settle_dates(inquiry: Inquiry, files: list[LogFile], noted: Noted | None) -> tuple[list[Log], Floats | None]:
+def settle_dates(
+    inquiry: Inquiry, files: list[LogFile], noted: Noted | None
+) -> tuple[list[Log], Floats | None]:
     """The logs, and the field sheet's dates if it has any."""
     inquiry.take("date_order")
     logs = [log for file in files if not file.date_orders for log in file.logs]
@@ -64,7 +66,7 @@ def _of_sheet(noted: Noted, sure: set[float], possible: set[float]) -> Floats:
     first, second, *_ = noted.days
     row = int(np.argmin(np.isclose(first, second, rtol=0, equal_nan=True)))
     assert noted.date_column
-    evidence = f'The field sheet has dates such as {noted.date_column.texts[row]}, whose order is not clear.'
+    evidence = f"The field sheet has dates such as {noted.date_column.texts[row]}, whose order is not clear."
     raise Ask(Question("date_order", evidence, _ORDERS))
 
 
@@ -95,6 +97,10 @@ def with_dates(noted: Noted, days: Floats | None, records: Sequence[Record], off
     has_readings = np.any([stop > first for first, stop in spans], axis=0)
     is_unclear = has_readings.sum(axis=0) > 1
     if days is None and is_unclear.any():
-        raise UserError("The readings are of several days, but the field sheet has no dates. Give it a column date.")
-    starts[undated] = np.where(is_unclear, np.nan, tried[has_readings.argmax(axis=0), np.arange(len(lengths))])
+        raise UserError(
+            "The readings are of several days, but the field sheet has no dates. Give it a column date."
+        )
+    starts[undated] = np.where(
+        is_unclear, np.nan, tried[has_readings.argmax(axis=0), np.arange(len(lengths))]
+    )
     return starts

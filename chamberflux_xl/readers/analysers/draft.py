@@ -25,8 +25,13 @@ def whole_traces(records: Sequence[Record]) -> dict[str, tuple[Floats, Floats]]:
     found = {}
     for gas in GASES:
         kept: list[Record] = []
-        for record in sorted((each for each in records if gas in each.ppm), key=lambda each: -len(each.seconds)):
-            if all(record.seconds[0] > other.seconds[-1] or record.seconds[-1] < other.seconds[0] for other in kept):
+        for record in sorted(
+            (each for each in records if gas in each.ppm), key=lambda each: -len(each.seconds)
+        ):
+            if all(
+                record.seconds[0] > other.seconds[-1] or record.seconds[-1] < other.seconds[0]
+                for other in kept
+            ):
                 kept.append(record)
         kept.sort(key=lambda record: record.seconds[0])
         if len(kept) == 1:

@@ -28,7 +28,10 @@ _OF_A_TIME = (
 _OF_A_DURATION = f"{_OF_A_TIME} in total {' '.join(units.TIME)}"
 # By option: the words of which a header needs one, and the others that it may have.
 _HEADERS = {
-    "start": ("start starts started starttime begin beginn closed close closing on from startzeit", _OF_A_TIME),
+    "start": (
+        "start starts started starttime begin beginn closed close closing on from startzeit",
+        _OF_A_TIME,
+    ),
     "end": ("end ends endtime ende stop stoptime finish opened open opening off to until", _OF_A_TIME),
     "length": ("length duration dauer obslength", _OF_A_DURATION),
     "dead_band": ("dead deadband", f"band length {_OF_A_DURATION}"),
@@ -95,7 +98,9 @@ def read_noted(reader: Reader) -> Noted:
     if start:
         clock, unreadable = times_of_day(start)
         if np.isnan(clock).all():
-            evidence = f'"{start.name}" holds {max(start.texts, key=bool)}, which is no time of day such as 10:52.'
+            evidence = (
+                f'"{start.name}" holds {max(start.texts, key=bool)}, which is no time of day such as 10:52.'
+            )
             raise Ask(Question("start", evidence, form="the column of starts"))
         faults[UNREADABLE_START] = unreadable
     lengths, faults["an unreadable length"] = read_lengths(reader)
@@ -103,7 +108,9 @@ def read_noted(reader: Reader) -> Noted:
         ends, faults["an unreadable end (write it as 10:52 or 10:52:30)"] = times_of_day(end)
         by_end = (ends - clock) % DAY_S
         # A length that is asked for may cut a closure short, but cannot keep its chamber closed.
-        lengths = np.fmin(lengths, by_end) if reader.options.length else np.where(np.isnan(by_end), lengths, by_end)
+        lengths = (
+            np.fmin(lengths, by_end) if reader.options.length else np.where(np.isnan(by_end), lengths, by_end)
+        )
         is_wrong = (by_end == 0) | (by_end > LONGEST_S)
         faults["an end that is not after its start (write 1:10 pm as 13:10)"] = is_wrong
         lengths = np.where(is_wrong, np.nan, lengths)
@@ -136,7 +143,9 @@ def read_seconds(reader: Reader, option: str, what: str) -> tuple[Floats, Flags,
         if (seconds := duration(text)) is not None:
             return np.full(size, seconds), np.zeros(size, bool), None
         if not text[0].isalpha():
-            raise UserError(f'{flag(option)} is "{text}". Give seconds, such as 30, or such as "2 min", or a column.')
+            raise UserError(
+                f'{flag(option)} is "{text}". Give seconds, such as 30, or such as "2 min", or a column.'
+            )
     column = _column(reader, option, what)
     return (*durations(column), column) if column else (np.full(size, np.nan), np.zeros(size, bool), None)
 
@@ -165,5 +174,7 @@ def _days(reader: Reader, column: Column | None) -> list[Floats]:
     if readings := date_readings(reader, column):
         return readings
     example = next((text for text in column.texts if date_part(text)), "")
-    evidence = f'"{column.name}" holds dates such as {example}, which we cannot read. Write them as 2026-04-21.'
+    evidence = (
+        f'"{column.name}" holds dates such as {example}, which we cannot read. Write them as 2026-04-21.'
+    )
     raise Ask(Question("year", f"{evidence} They may only lack the year.", form="such as 2026"))

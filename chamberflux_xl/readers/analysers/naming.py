@@ -41,7 +41,11 @@ def mixed_kinds(reader: Reader, identity: Identity) -> list[Column]:
     named = {*reader.seen.detected.get("plot", ()), *reader.seen.detected.get("treatment", ())}
     assert identity.dates
     visit = [*(c for c in reader.table.columns if c.name in named), identity.dates.column]
-    return [column for column in _words(reader) if _count([*visit, column]) > _count(visit) >= 2 * _count([column])]
+    return [
+        column
+        for column in _words(reader)
+        if _count([*visit, column]) > _count(visit) >= 2 * _count([column])
+    ]
 
 
 def _first_names(reader: Reader) -> list[Column]:

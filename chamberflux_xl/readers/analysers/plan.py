@@ -135,7 +135,7 @@ def by_name(inquiry: Inquiry, sheet: Plan, days: Floats | None, marked: Plan) ->
     for first, *more in (offered.get(each, [_NONE]) for each in wanted):
         if more:
             raise UserError(
-                f'Rows {sheet.table.row(first)} and {sheet.table.row(more[0])} of the field sheet have the same '
+                f"Rows {sheet.table.row(first)} and {sheet.table.row(more[0])} of the field sheet have the same "
                 f'"{column.name}". Keep one, or give the sheet a column of starts.'
             )
         rows.append(first)

@@ -60,7 +60,7 @@ def merged(
 
     `shift_of` an instrument is added to its clock.
     """
-    by_name = defaultdict(list)
+    by_name: dict[tuple[str, tuple[str, ...]], list[_Run]] = defaultdict(list)
     for log in logs:
         by_name[log.instrument, tuple(sorted(log.gases))] += _runs(log)
     instruments: list[Instrument] = []
@@ -117,7 +117,9 @@ def _beyond(earlier: _Run, run: _Run) -> _Run | None:
     times = run.seconds[:shared]
     times = times[times >= earlier.seconds[0]]
     own, theirs = (np.searchsorted(each.seconds, times[:-1], side="right") - 1 for each in (run, earlier))
-    alike = np.isclose(np.sort(run.levels(own), axis=0), np.sort(earlier.levels(theirs), axis=0), 1e-7, 0, True)
+    alike = np.isclose(
+        np.sort(run.levels(own), axis=0), np.sort(earlier.levels(theirs), axis=0), 1e-7, 0, True
+    )
     if len(own) and alike.mean() > 0.9:
         return _Run(run.log, slice(run.rows.start + shared, run.rows.stop))
     return run if earlier.seconds[-1] - run.seconds[0] <= _JITTER_S else None

@@ -39,13 +39,18 @@ def read_series(
     reader.take("precision")
     excluded = exclusions(reader, gases)
     # An analyser that stayed at home that day has lost no closure.
-    was_there = {gas: np.isin(day_of(plan.starts), list(days_of([r for r in records if gas in r.ppm]))) for gas in gases}
+    was_there = {
+        gas: np.isin(day_of(plan.starts), list(days_of([r for r in records if gas in r.ppm])))
+        for gas in gases
+    }
     no_analyser = ~np.any(list(was_there.values()), axis=0)
     found = []
     for trace in traces:
         gas, applies = trace.gas, was_there[trace.gas] | no_analyser
         own_faults = {**faults[gas], "an unreadable dead band": unreadable}
-        remarks = [Remark(words, np.flatnonzero(marked), withholds=True) for words, marked in own_faults.items()]
+        remarks = [
+            Remark(words, np.flatnonzero(marked), withholds=True) for words, marked in own_faults.items()
+        ]
         remarks += [Remark(words, np.flatnonzero(marked)) for words, marked in warnings.items()]
         found.append(
             GasSeries(

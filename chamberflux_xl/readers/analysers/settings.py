@@ -26,7 +26,9 @@ def read_dense_settings(options: Options, samples: Samples) -> tuple[list[Settin
     """For each gas, and the notices on them."""
     settings = [_of_gas(options, samples, series) for series in samples.gases]
     gases = [series.gas for series in samples.gases]
-    notices = [notice for name in _FOR_EACH_GAS for notice in for_other_gases(getattr(options, name), gases, name)]
+    notices = [
+        notice for name in _FOR_EACH_GAS for notice in for_other_gases(getattr(options, name), gases, name)
+    ]
     notices += [f"{flag(name)} is not used: it is for vials." for name in _OF_VIALS if getattr(options, name)]
     return settings, notices + about_method(options, samples, settings)
 

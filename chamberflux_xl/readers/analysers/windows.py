@@ -23,7 +23,9 @@ def is_called(name: str, instrument: str) -> bool:
     return bool(key(name)) and key(name) in key(instrument)
 
 
-def choose_records(reader: Reader, plan: Plan, records: list[Record], gas: str) -> tuple[Counts, dict[str, Flags]]:
+def choose_records(
+    reader: Reader, plan: Plan, records: list[Record], gas: str
+) -> tuple[Counts, dict[str, Flags]]:
     """Each closure's record of the gas, and the faults."""
     numbers = np.array([number for number, record in enumerate(records) if gas in record.ppm])
     spans = [records[number].spans(plan.starts, plan.ends) for number in numbers]
@@ -61,7 +63,9 @@ def _named_analysers(reader: Reader, records: list[Record], gas: str) -> list[st
         elif not any(is_called(name, record.instrument) for record in records):
             known = in_a_row([record.instrument for record in records], "or")
             raise UserError(f'--analyser: there is no analyser or column "{name}". Write {known}.')
-        elif gas_in(before) in ("", gas) and any(is_called(name, r.instrument) and gas in r.ppm for r in records):
+        elif gas_in(before) in ("", gas) and any(
+            is_called(name, r.instrument) and gas in r.ppm for r in records
+        ):
             names, columns = [name] * len(table), []
     return columns[0].texts if columns else names
 
@@ -81,7 +85,9 @@ def read_dead_bands(reader: Reader, plan: Plan, traces: list[GasTrace]) -> tuple
     if (lacking := np.isnan(seconds)).any():
         sizes = np.max([trace.sizes(plan.starts, plan.ends) for trace in traces], axis=0)
         for closures in in_chunks(np.where(lacking, sizes, 0)):
-            seconds[closures] = find_dead_bands({t.gas: t.cut(closures, plan.starts, plan.ends) for t in traces})
+            seconds[closures] = find_dead_bands(
+                {t.gas: t.cut(closures, plan.starts, plan.ends) for t in traces}
+            )
         if not np.isnan(found := median(seconds[lacking])):
             how.append(f"found for each closure, about {found:g} s")
     reader.account["dead band"] = "; else ".join(how) or "none"

@@ -13,8 +13,8 @@ from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.files.grid import Grid
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.options import Options
-from chamberflux_xl.readers.saved.lines import BETWEEN_SHEETS, TablePlace
 from chamberflux_xl.readers.reading import read_tables
+from chamberflux_xl.readers.saved.lines import BETWEEN_SHEETS, TablePlace
 from chamberflux_xl.readers.tables.dates import date_in
 from chamberflux_xl.readers.tables.documents import Document
 from chamberflux_xl.readers.tables.sources import Sources

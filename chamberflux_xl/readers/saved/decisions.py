@@ -32,7 +32,11 @@ _LEAVE_OUT = re.compile(r"(?:leave out|exclude|omit|drop)(?: the| this)?(?: (via
 _NUMBER = r"-?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?"
 _VIAL = re.compile(rf"(?:(?P<time>{_NUMBER})(?: ?min)?|{NO_TIME})(?: ?\((?P<value>{_NUMBER})\))?")
 _ABOUT_A_WINDOW = re.compile(r"(?:use )?(?:the |a )?(?:window|dead ?band)")
-_WINDOW, _TO, _CLOCK = r"(?:use )?(?:the )?window:? (?:from )?", " ?(?:to|-|–) ?", r"(\d\d?:[\d:.]+(?: ?[ap]m)?)"
+_WINDOW, _TO, _CLOCK = (
+    r"(?:use )?(?:the )?window:? (?:from )?",
+    " ?(?:to|-|–) ?",
+    r"(\d\d?:[\d:.]+(?: ?[ap]m)?)",
+)
 _IN_SECONDS = re.compile(rf"{_WINDOW}({_NUMBER})(?: ?s)?{_TO}({_NUMBER})(?: ?s)?")
 _BY_CLOCK = re.compile(f"{_WINDOW}{_CLOCK}{_TO}{_CLOCK}")
 _DEAD_BAND = re.compile(r"(?:use )?(?:a )?dead ?band:? (?:of )?(\d{1,4}(?:[.,]\d+)?)(?: ?s)?")

@@ -11,11 +11,11 @@ from chamberflux_xl.readers.files.formats import read_file
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.options import Options, flag, from_toml
 from chamberflux_xl.readers.questions import Unreadable, quoted
+from chamberflux_xl.readers.reading import read_tables
 from chamberflux_xl.readers.saved.decisions import DecisionSheet, with_decisions
 from chamberflux_xl.readers.saved.lines import TablePlace
 from chamberflux_xl.readers.saved.originals import Original, originals_of
 from chamberflux_xl.readers.saved.workbook import Saved, document_at, find_saved
-from chamberflux_xl.readers.reading import read_tables
 from chamberflux_xl.readers.tables.documents import Document, join_source, naming, open_documents
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.wording import abridged, in_a_row

@@ -1,9 +1,7 @@
 """Tables read into `Samples`, step by step. A step with a question stops only those that depend on it."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,8 +10,7 @@ from chamberflux_xl.readers.files.text_files import ENCODING_HINT
 from chamberflux_xl.readers.gc.finding import find_standards, offer_standards
 from chamberflux_xl.readers.gc.instrument import check_instrument
 from chamberflux_xl.readers.gc.repeats import with_precision
-from chamberflux_xl.readers.inquiry import Inquiry, Reading, inquire, questions_behind
-from chamberflux_xl.readers.options import Options
+from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Question
 from chamberflux_xl.readers.tables.bands import read_bands
 from chamberflux_xl.readers.tables.chamber import read_air, read_height
@@ -36,7 +33,7 @@ from chamberflux_xl.readers.tables.schedules import (
 )
 from chamberflux_xl.readers.tables.soil import read_soils
 from chamberflux_xl.readers.tables.sources import Sources
-from chamberflux_xl.readers.tables.table import AREAS, Table, as_text
+from chamberflux_xl.readers.tables.table import AREAS, Table
 from chamberflux_xl.readers.tables.times import Times, read_times
 from chamberflux_xl.readers.tables.trial import read_trial
 from chamberflux_xl.readers.tables.units import conc_unit_in

@@ -29,11 +29,11 @@ _ROLES = {
         f"{_DEGREES} cm depth at",
     ),
     "temp": (
-        "temp temperature temperatur tair tchamber airtemp t+c t+k t+degc t+air t+chamber",
+        "temp temperature temperatur tair ta tcham tchamber airtemp t+c t+k t+degc t+air t+chamber",
         f"{_CHAMBER} {_DEGREES} {_SAMPLE} air inside",
     ),
     "pressure": (
-        "pressure press pres druck luftdruck patm bp baro barometer p+kpa p+hpa p+mbar p+pa",
+        "pressure press pres druck luftdruck patm pcham bp baro barometer p+kpa p+hpa p+mbar p+pa",
         f"{_CHAMBER} air atm atmospheric barometric baro ambient kpa hpa pa mbar mb bar mmhg torr mm hg inhg psi",
     ),
     "band_width": ("band+width bandwidth", _LENGTHS),
@@ -56,7 +56,10 @@ _ROLES = {
         "closing closed deployment date day incubation point",
     ),
     "height": ("height ht h hohe hoehe", f"{_CHAMBER} {_LENGTHS}"),
-    "volume": ("volume vol v volumen", f"{_CHAMBER} m3 ft3 l ml cm3 dm3 cc liter liters litre litres"),
+    "volume": (
+        "volume vol v vtot vtotal volumen",
+        f"{_CHAMBER} m3 ft3 l ml cm3 dm3 cc liter liters litre litres",
+    ),
     "area": ("area a flache flaeche", f"{_CHAMBER} collar base basal soil surface m2 cm2 dm2 ft2 in2"),
     "date": ("date datum day", f"{_SAMPLE} {_FORMATS}"),
     "gas": ("gas species analyte compound component", "name type"),

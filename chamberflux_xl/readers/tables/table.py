@@ -128,7 +128,9 @@ class Table:
         return self.origins.spans(np.array([index]))
 
     def first_rows(self, count: int) -> list[list[str]]:
-        return [[as_text(column.cells[row]) for column in self.columns] for row in range(min(len(self), count))]
+        return [
+            [as_text(column.cells[row]) for column in self.columns] for row in range(min(len(self), count))
+        ]
 
     def take(self, rows: Counts) -> "Table":
         origins = replace(self.origins, source_of=self.origins.source_of[rows], rows=self.origins.rows[rows])

@@ -36,13 +36,17 @@ class Estimate:
         return self.growth > _NOTICEABLE
 
     def unless(self, where: Flags, other: "Estimate") -> "Estimate":
-        return Estimate(*(np.where(where, getattr(other, f.name), getattr(self, f.name)) for f in fields(self)))
+        return Estimate(
+            *(np.where(where, getattr(other, f.name), getattr(self, f.name)) for f in fields(self))
+        )
 
 
 class WindowFits:
     """`times` count from each closure's start, and the fits from its first reading."""
 
-    def __init__(self, series: GasSeries, settings: Settings, closures: Counts, times: Floats, ppm: Floats) -> None:
+    def __init__(
+        self, series: GasSeries, settings: Settings, closures: Counts, times: Floats, ppm: Floats
+    ) -> None:
         assert series.trace
         self.times, self.ppm, self.first = times - times[:, :1], ppm, times[:, 0]
         precision = np.full(len(closures), settings.precision_ppm or np.nan)
@@ -85,20 +89,27 @@ class WindowFits:
         line = replace(line, reason=why_line.astype(object))
         grown = growth(slopes.curve, self.since_closing)
         why_curve = [
-            "HMR: the readings level off" + f", and are traced back {seconds:.0f} s to the closing" * (by > _NOTICEABLE)
+            "HMR: the readings level off"
+            + f", and are traced back {seconds:.0f} s to the closing" * (by > _NOTICEABLE)
             for seconds, by in zip(self.since_closing.tolist(), grown.tolist(), strict=True)
         ]
         # A slope is the less sure, the further it is read from the middle of the window.
         se = slopes.se(slopes.curve) * grown * (1 + 2 * self.since_closing / slopes.curve.period)
         flux, used = slopes.curve.flux, np.full(size, "HMR", dtype=object)
-        curve = Estimate(flux * grown, se, np.abs(flux) * (grown - 1) / 2, grown, used, np.array(why_curve, object))
+        curve = Estimate(
+            flux * grown, se, np.abs(flux) * (grown - 1) / 2, grown, used, np.array(why_curve, object)
+        )
         return line.unless(slopes.levels_off & ~slopes.is_too_steep & ~disturbed, curve)
 
     def recovery(self, estimate: Estimate, tau_s: Floats) -> Floats:
         """NaN where τ is not known."""
         found = np.full(len(tau_s), np.nan)
         for used, is_traced in set(zip(estimate.used, estimate.is_traced_back.tolist(), strict=True)):
-            own = (estimate.used == used) & (estimate.is_traced_back == is_traced) & ~np.isnan(tau_s + estimate.slope)
+            own = (
+                (estimate.used == used)
+                & (estimate.is_traced_back == is_traced)
+                & ~np.isnan(tau_s + estimate.slope)
+            )
             if own.any():
                 found[own] = recovery(self.times[own], self.since_closing[own], tau_s[own], used, is_traced)
         return found

@@ -5,14 +5,16 @@ import numpy as np
 from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.traces.disturbances import find_openings, find_steps
 from chamberflux_xl.core.traces.scatter import LEAST_READINGS
-from chamberflux_xl.study.findings import Findings
-from chamberflux_xl.study.samples import GasSeries, Samples
+from chamberflux_xl.study.findings import Findings, inspect_closures, inspect_starts
+from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
 from chamberflux_xl.study.traces import DAY_S, GasTrace, clock_text, in_chunks
 
 # A gap of over this share of the window, and of so many usual steps, is flagged.
 _GAP_SHARE, _GAP_STEPS = 0.2, 4
 # A step so shortly before an opening is that opening.
 _AT_OPENING_S = 5.0
+# An earlier start may be meant for the afternoon.
+_EARLY_S = 8 * 3600
 
 
 def find_open_chambers(samples: Samples) -> Floats:
@@ -24,15 +26,13 @@ def find_open_chambers(samples: Samples) -> Floats:
     return found
 
 
-def inspect_windows(findings: Findings, samples: Samples, series: GasSeries, trace: GasTrace) -> None:
-    """What can be seen without the concentrations."""
-    sound, is_empty = series.applies & ~findings.withheld, trace.sizes(trace.begins, trace.ends) == 0
-    findings.fault(sound & (trace.begins >= trace.ends), "a dead band as long as the closure")
-    is_empty &= sound & (trace.begins < trace.ends)
-    in_afternoon = trace.sizes(trace.begins + DAY_S / 2, trace.ends + DAY_S / 2) > 0
-    in_afternoon &= trace.starts % DAY_S < 7 * 3600
-    findings.fault(is_empty & in_afternoon, "no readings (write 1:10 pm as 13:10)")
-    findings.fault(is_empty & ~in_afternoon, "no readings (check its date and start, and --clock-offset)")
+def inspect_windows(samples: Samples, series: GasSeries, trace: GasTrace, ambient: float | None) -> Findings:
+    """What can be seen without fitting."""
+    findings = Findings(len(samples.closures))
+    _inspect_empty(findings, series, trace)
+    inspect_closures(findings, samples, series)
+    first, everywhere = series.concs.values, np.ones(len(samples.closures), bool)
+    inspect_starts(findings, series, first, everywhere, ambient, usual_start(first, everywhere))
     counted = np.flatnonzero(series.applies & ~findings.withheld)
     for record, own in trace.by_record(counted):
         closures = counted[own]
@@ -40,7 +40,29 @@ def inspect_windows(findings: Findings, samples: Samples, series: GasSeries, tra
         first, stop = record.spans(trace.begins[closures], trace.ends[closures])
         for words, marked in record.alarms.items():
             rows = np.flatnonzero(marked)
-            findings.warn(closures[rows.searchsorted(stop) > rows.searchsorted(first)], f"the analyser's alarm ({words})")
+            findings.warn(
+                closures[rows.searchsorted(stop) > rows.searchsorted(first)],
+                f"the analyser's alarm ({words})",
+            )
+    return findings
+
+
+def _inspect_empty(findings: Findings, series: GasSeries, trace: GasTrace) -> None:
+    """Unless the reader has already said why."""
+    is_empty = series.applies & (trace.sizes(trace.begins, trace.ends) == 0) & ~np.isnan(trace.ends)
+    for remark in (each for each in series.remarks if each.withholds):
+        is_empty[remark.rows] = False
+    is_empty[list(series.left_out)] = False
+    too_short = (trace.begins >= trace.ends) & (trace.ends > trace.starts)
+    in_afternoon = trace.sizes(trace.begins + DAY_S / 2, trace.ends + DAY_S / 2) > 0
+    in_afternoon &= trace.starts % DAY_S < _EARLY_S
+    causes = np.select(
+        [too_short, trace.ends <= trace.starts, in_afternoon],
+        ["its dead band takes them all", "the instrument stored none", "write 1:10 pm as 13:10"],
+        "check its date and start, and --clock-offset",
+    )
+    for cause in set(causes[is_empty].tolist()):
+        findings.fault(is_empty & (causes == cause), f"no readings ({cause})")
 
 
 def _inspect_overlaps(findings: Findings, samples: Samples, trace: GasTrace, closures: Counts) -> None:

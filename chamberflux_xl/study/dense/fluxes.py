@@ -21,7 +21,6 @@ from chamberflux_xl.study.correction import (
 from chamberflux_xl.study.dense.columns import dry_air, window_columns
 from chamberflux_xl.study.dense.estimates import Estimate, WindowFits
 from chamberflux_xl.study.dense.flags import inspect_counts, inspect_shapes, inspect_windows
-from chamberflux_xl.study.findings import inspect_closures, inspect_starts
 from chamberflux_xl.study.fluxes import (
     OWN_CHOICE,
     GasFluxes,
@@ -32,7 +31,7 @@ from chamberflux_xl.study.fluxes import (
 )
 from chamberflux_xl.study.groups import codes
 from chamberflux_xl.study.published import Published
-from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
+from chamberflux_xl.study.samples import GasSeries, Samples
 from chamberflux_xl.study.threshold import apply_threshold
 from chamberflux_xl.study.traces import in_chunks
 
@@ -73,7 +72,11 @@ class DenseFluxes(Published):
 
 
 def calculate_dense(
-    samples: Samples, series: GasSeries, settings: Settings, openings: Floats, progress: Callable[[float], None]
+    samples: Samples,
+    series: GasSeries,
+    settings: Settings,
+    openings: Floats,
+    progress: Callable[[float], None],
 ) -> DenseFluxes:
     """`openings` has the seconds after each start at which the chamber was found open."""
     work, done = _Calculation(samples, series, settings), 0
@@ -96,15 +99,12 @@ class _Calculation:
     def __init__(self, samples: Samples, series: GasSeries, settings: Settings) -> None:
         assert series.trace
         self.samples, self.trace, size = samples, series.trace, len(samples.closures)
-        findings = inspect_closures(samples, series)
-        inspect_windows(findings, samples, series, self.trace)
-        first, everywhere = series.concs.values, np.ones(size, bool)
-        inspect_starts(findings, series, first, everywhere, settings.ambient, usual_start(first, everywhere))
+        findings = inspect_windows(samples, series, self.trace, settings.ambient)
         choices = chosen_methods(samples, series, findings)
         for choice in {each for each in choices if each and each.scheme not in DENSE_SCHEMES}:
             findings.fault(choices == choice, f"{OWN_CHOICE} {choice.scheme} is made for vials")
         heights, e1 = samples.height_m.values, soil_e1(samples.soils, series.gas)
-        scale = heights * amount_per_unit(samples, series, settings, everywhere) * dry_air(self.trace)
+        scale = heights * amount_per_unit(samples, series, settings, series.applies) * dry_air(self.trace)
         columns = blank_columns(size) | window_columns(self.trace)
         columns |= {"n": np.zeros(size, int), "g_factor": np.full(size, np.nan)}
         self.result = GasFluxes(
@@ -114,7 +114,7 @@ class _Calculation:
             findings=findings,
             present=series.applies,
             hours=samples.hours.values,
-            concs=first,
+            concs=series.concs.values,
             columns=columns,
             heights_m=heights,
             scale=scale * settings.flux_unit.factor,
@@ -136,9 +136,12 @@ class _Calculation:
         ours = fits.our_choice(disturbed)
         plain = self._estimate(closures, fits, ours, settings.scheme)
         best = self._estimate(closures, fits, ours, settings.method.scheme if settings.method else "")
-        is_steep = slopes.is_too_steep | (np.abs(best.slope / best.growth) > LARGEST_G * np.abs(slopes.line.flux))
+        is_steep = slopes.is_too_steep | (
+            np.abs(best.slope / best.growth) > LARGEST_G * np.abs(slopes.line.flux)
+        )
         result.findings.warn(
-            closures[is_steep & ~disturbed], f"a curved flux far above the line (over {LARGEST_G:g} times: look at it)"
+            closures[is_steep],
+            f"a curved flux far above the line (over {LARGEST_G:g} times: look at it)",
         )
         half = scale * slopes.t95 * plain.se
         flux = scale * plain.slope
@@ -157,16 +160,22 @@ class _Calculation:
         found = ours
         if scheme:
             found = fits.by_scheme(scheme)
-            line = replace(fits.by_scheme("LR"), reason=np.full(len(closures), f"LR: {scheme} does not apply", object))
+            line = replace(
+                fits.by_scheme("LR"), reason=np.full(len(closures), f"LR: {scheme} does not apply", object)
+            )
             found = found.unless(np.isnan(found.slope), line)
         choices = np.array([each.scheme if each else "" for each in self.result.choices[closures]])
         for name in set(choices.tolist()) - {""}:
             found = found.unless(choices == name, fits.by_scheme(name))
-            failed = closures[(choices == name) & np.isnan(found.slope) & ~self.result.findings.withheld[closures]]
+            failed = closures[
+                (choices == name) & np.isnan(found.slope) & ~self.result.findings.withheld[closures]
+            ]
             self.result.findings.fault(failed, f"{OWN_CHOICE} {name} does not apply")
         return found
 
-    def _correct(self, closures: Counts, fits: WindowFits, plain: Estimate, best: Estimate, half: Floats) -> Floats:
+    def _correct(
+        self, closures: Counts, fits: WindowFits, plain: Estimate, best: Estimate, half: Floats
+    ) -> Floats:
         """Fills the columns of the corrected flux. Returns what the recommended one is to be divided by."""
         result, soils, slopes = self.result, self.samples.soils, fits.slopes
         assert soils and self._e1 is not None
@@ -174,29 +183,41 @@ class _Calculation:
         # The theory is of a gas that the soil gives off.
         is_uptake = slopes.is_detected & (slopes.line.flux < 0)
         of_plain = np.where(is_uptake, 1.0, fits.recovery(plain, _HOUR_S * tau_h))
-        of_best = of_plain if best is plain else np.where(is_uptake, 1.0, fits.recovery(best, _HOUR_S * tau_h))
+        of_best = (
+            of_plain if best is plain else np.where(is_uptake, 1.0, fits.recovery(best, _HOUR_S * tau_h))
+        )
         own = np.where(self._borrowed[closures], np.nan, of_plain)
         flux = result.columns["flux"][closures]
         half = np.hypot(half / own, 2 * SOIL_ERROR * (flux / own - flux))
         period_h = (fits.since_closing + slopes.line.period) / _HOUR_S
-        found = {"corrected_flux": flux / own, "corrected_lo95": flux / own - half, "corrected_hi95": flux / own + half}
+        found = {
+            "corrected_flux": flux / own,
+            "corrected_lo95": flux / own - half,
+            "corrected_hi95": flux / own + half,
+        }
         found |= {"TFU": 100 * (1 - own), "E2": np.where(np.isnan(own), np.nan, np.log(tau_h / period_h))}
         for name, values in found.items():
             result.columns[name][closures] = values
         asked = result.settings.method
-        is_wanted = np.array([not asked or asked.corrected or bool(c and c.corrected) for c in result.choices[closures]])
+        is_wanted = np.array(
+            [not asked or asked.corrected or bool(c and c.corrected) for c in result.choices[closures]]
+        )
         result.findings.warn(closures[self._borrowed[closures] & is_wanted & ~is_uptake], BORROWED_SOIL)
         inspect_soils(result.findings, soils, closures, is_wanted & ~is_uptake)
         return np.where(is_wanted, of_best, 1.0)
 
-    def _recommend(self, closures: Counts, fits: WindowFits, best: Estimate, recovery: Floats, unbiased: Floats) -> None:
+    def _recommend(
+        self, closures: Counts, fits: WindowFits, best: Estimate, recovery: Floats, unbiased: Floats
+    ) -> None:
         columns, scale = self.result.columns, _HOUR_S * self.result.scale[closures] / recovery
         flux, is_corrected = scale * best.slope, recovery != 1
         of_soil = SOIL_ERROR * flux * (1 - recovery)
         half = fits.slopes.t95 * np.hypot(scale * np.hypot(best.se, best.shape), of_soil)
         names = [
             Method(used, corrected).name + AT_CLOSING * traced
-            for used, corrected, traced in zip(best.used, is_corrected.tolist(), best.is_traced_back.tolist(), strict=True)
+            for used, corrected, traced in zip(
+                best.used, is_corrected.tolist(), best.is_traced_back.tolist(), strict=True
+            )
         ]
         for name, values in (("flux", flux), ("lo95", flux - half), ("hi95", flux + half), ("method", names)):
             columns[f"recommended_{name}"][closures] = values
@@ -228,4 +249,6 @@ class _Calculation:
             self._parts[name][members] for name in ("noise", "own", "shared", "offset", "corrected")
         )
         errors = Errors(noise, own, shared, offset + shift, _DEGREES)
-        return DenseFluxes(result, members, replaced, self._models, self._reasons, int(corrected.sum()), errors)
+        return DenseFluxes(
+            result, members, replaced, self._models, self._reasons, int(corrected.sum()), errors
+        )

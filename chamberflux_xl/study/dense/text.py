@@ -43,7 +43,9 @@ def about_readings(samples: Samples, gases: Sequence[DenseFluxes]) -> list[str]:
         f"{median(trace.ends - trace.starts):.0f} s after closing."
     ]
     if any(record.water is not None for record in records):
-        sentences.append("Slopes of dry mole fractions were multiplied by the moles of dry air in the chamber.")
+        sentences.append(
+            "Slopes of dry mole fractions were multiplied by the moles of dry air in the chamber."
+        )
     else:
         sentences.append("No correction for water vapour was applied beyond the analyser's own.")
     if ours := [gas for gas in gases if not gas.result.settings.method]:
