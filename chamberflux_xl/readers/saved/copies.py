@@ -47,6 +47,8 @@ def copies_of(reading: Reading, taken: Collection[str]) -> Copies:
     sources, options, grids, cells = reading.seen.sources, reading.options, {}, 0
     none = partial(Copies, {}, {}, options, TablePlace())
     too_large = none(f"they have over {MOST_CELLS:,} cells")
+    if reading.samples.is_dense:
+        return none("they are an analyser's logs")
     if len(reading.samples.hours.values) > MOST_CELLS / 4:
         return too_large
     names = _sheet_names(list(sources), taken)

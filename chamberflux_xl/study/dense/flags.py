@@ -31,8 +31,8 @@ def inspect_windows(samples: Samples, series: GasSeries, trace: GasTrace, ambien
     findings = Findings(len(samples.closures))
     _inspect_empty(findings, series, trace)
     inspect_closures(findings, samples, series)
-    first, everywhere = series.concs.values, np.ones(len(samples.closures), bool)
-    inspect_starts(findings, series, first, everywhere, ambient, usual_start(first, everywhere))
+    at_closing = series.concs.values, series.applies
+    inspect_starts(findings, series, *at_closing, ambient, usual_start(*at_closing))
     counted = np.flatnonzero(series.applies & ~findings.withheld)
     for record, own in trace.by_record(counted):
         closures = counted[own]
