@@ -1,26 +1,11 @@
 """`chamberflux flux` as a whole process. Run: python benchmarks/flux.py"""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
-from yardstick import Report, best_seconds, simulated_series
+from yardstick import Report, best_seconds, process, simulated_series
 
 THUENEN = Path(__file__).resolve().parents[2] / "shared" / "labdata" / "thuenen_n2o.csv"
-
-
-def process(*arguments: object) -> tuple[float, float]:
-    """Its seconds and its peak memory."""
-    start = time.perf_counter()
-    child = subprocess.Popen(
-        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0, arguments
-    return time.perf_counter() - start, usage.ru_maxrss
 
 
 def write_season(path: Path, closures: int) -> None:

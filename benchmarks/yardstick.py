@@ -1,5 +1,7 @@
 """What speed is measured against: one `scipy.optimize.curve_fit` of the HMR model, timed in the same run."""
 
+import os
+import subprocess
 import sys
 import time
 import warnings
@@ -26,6 +28,17 @@ def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         best = min(best, time.perf_counter() - start)
     return best
+
+
+def process(*arguments: object) -> tuple[float, float]:
+    """Its seconds and its peak memory."""
+    start = time.perf_counter()
+    child = subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(child.pid, 0)
+    assert status == 0, arguments
+    return time.perf_counter() - start, usage.ru_maxrss
 
 
 def seconds_per_curve_fit() -> float:

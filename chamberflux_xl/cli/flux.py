@@ -119,8 +119,8 @@ def flux(
     except OpenQuestions as asked:
         lines = [
             f"{subject}: {asked}",
-            _command(files, typed, paths, asked),
             *_drafted(asked.seen, files[0], output),
+            _command(files, typed, paths, asked),
         ]
         raise UserError("\n".join(lines)) from None
     except UserError as error:

@@ -44,6 +44,9 @@ def read_settings(options: Options, samples: Samples) -> tuple[list[Settings], l
             notices.append(
                 f"--basis is not used for {series.gas}, whose unit must first say what its mass is of."
             )
+        if samples.has_many_readings.all():
+            # Such readings are that precise, and are screened by their own scatter.
+            continue
         if own.cv_pct and not own.cv_is_measured and (doubt := cv_doubt("--cv", own.cv_pct)):
             notices.append(doubt)
         if not own.cv_pct and own.screen == "VBF" and series.has_concs:

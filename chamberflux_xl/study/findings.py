@@ -111,13 +111,13 @@ def inspect_samples(samples: Samples, series: GasSeries) -> Findings:
     findings, name_rows = Findings(len(closures)), partial(_name_rows, samples)
     inspect_closures(findings, samples, series)
     no_time, no_value = np.isnan(samples.hours.values) & ~samples.hours.wrong, ~series.has_value
-    name_rows(findings.warn, used & no_time & ~no_value, "no time")
-    name_rows(findings.warn, used & no_value & ~no_time, "a lost vial")
+    vials = used & ~samples.among_many
+    name_rows(findings.warn, vials & no_time & ~no_value, "no time")
+    name_rows(findings.warn, vials & no_value & ~no_time, "a lost vial")
     sizes = closures.total(series.applies)
     if np.mean(sizes == np.median(sizes)) >= 0.75:
-        findings.warn(
-            (sizes >= 3) & (sizes < np.median(sizes)), "fewer rows than most closures (a mistyped name?)"
-        )
+        is_short = (sizes >= 3) & (sizes < np.median(sizes)) & ~samples.has_many_readings
+        findings.warn(is_short, "fewer rows than most closures (a mistyped name?)")
     name_rows(findings.warn, series.applies & ~used, EXCLUDED)
     return findings
 
@@ -167,7 +167,11 @@ def inspect_series(
             findings.fault(members[found & ~two], "fewer than two samples")
         elif words == quality.LEAK:
             findings.warn(members[found], words)
-        elif words != quality.REPEATED_TIME or not samples.replicate_vials:
+        elif words == quality.REPEATED_TIME:
+            findings.fault(
+                members[found & ~samples.has_many_readings[members] & (not samples.replicate_vials)], words
+            )
+        else:
             findings.fault(members[found], words)
     if not samples.own_units:
         overlong = np.fmax.reduce(times, axis=1) > LONGEST_PERIOD_H

@@ -1,6 +1,6 @@
 """Every scheme and the gold standard, for all closures of one gas."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,14 +14,18 @@ from chamberflux_xl.core.gold import gold_standard
 from chamberflux_xl.core.recommendation.methods import Method, method_named
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.core.schemes.hmr import HmrLimits
+from chamberflux_xl.core.traces.scatter import LEAST_READINGS
+from chamberflux_xl.core.traces.slopes import Slopes
 from chamberflux_xl.core.units import concentration
 from chamberflux_xl.core.variance import exceeds_ambient_variance, in_other_unit
 from chamberflux_xl.study.correction import correct_for_bias, soil_e1
+from chamberflux_xl.study.dense.in_tables import judge_readings
 from chamberflux_xl.study.findings import Findings, inspect_samples, inspect_series, inspect_starts
 from chamberflux_xl.study.flux_units import FluxUnit, base_unit
 from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
 
 OWN_CHOICE = "your choice of"
+NO_FLUX_BEYOND_NOISE = "LR: no flux beyond the noise"
 USUAL_SCHEME = "rQR"
 # A flux under the threshold stays as it was calculated.
 KEEP = "keep"
@@ -67,6 +71,7 @@ class GasFluxes:
     """`columns` have a value a closure. `hours` and `concs` have one a sample, as it was fitted.
 
     `scale` turns a closure's slope into its flux, and `choices` has any method that the user chose for it.
+    `noise_factor` widens the interval of a closure whose many readings share their noise.
     `flagged_controls` marks the closures on bands that were scaled with a flagged control.
     """
 
@@ -82,6 +87,7 @@ class GasFluxes:
     scale: Floats
     e1: Floats | None
     choices: np.ndarray
+    noise_factor: Floats | float = 1.0
     flagged_controls: Flags | None = None
 
     @property
@@ -128,24 +134,48 @@ def calculate(
     columns["n"] = closures.total(~np.isnan(concs)).astype(int)
     heights, done = samples.closure_means(samples.height_m, used), 0
     scale, e1 = heights * per_closure * settings.flux_unit.factor, soil_e1(samples.soils, series.gas)
-    for members, rows in closures.blocks():
+    noise_factor = np.ones(len(closures))
+    for members, rows, are_many in _sound_blocks(samples, findings, columns["n"]):
+        block = _Block(members, hours[rows], concs[rows], scale[members])
+        if are_many:
+            slopes = judge_readings(findings, series.gas, members, block.hours, block.concs)
+            block, noise_factor[members] = replace(block, slopes=slopes), slopes.widening
+        chosen, found = _fit_block(block, settings, schemes[members], findings)
+        if samples.soils and e1 is not None:
+            found |= correct_for_bias(samples.soils, e1, members, heights, block.hours, chosen, findings)
+        for name, values in found.items():
+            columns[name][members] = values
         done += len(members)
-        sound = ~findings.withheld[members]
-        members, rows = members[sound], rows[sound]
-        if len(members):
-            block = _Block(members, hours[rows], concs[rows], scale[members])
-            chosen, found = _fit_block(block, settings, schemes[members], findings)
-            if samples.soils and e1 is not None:
-                found |= correct_for_bias(samples.soils, e1, members, heights, block.hours, chosen, findings)
-            for name, values in found.items():
-                columns[name][members] = values
         progress(done / len(closures))
     findings.explain(columns["reason"])
     unit = settings.flux_unit.name
     present = closures.any(series.applies)
     return GasFluxes(
-        series, settings, unit, findings, present, hours, concs, columns, heights, scale, e1, choices
+        series,
+        settings,
+        unit,
+        findings,
+        present,
+        hours,
+        concs,
+        columns,
+        heights,
+        scale,
+        e1,
+        choices,
+        noise_factor,
     )
+
+
+def _sound_blocks(
+    samples: Samples, findings: Findings, counts: Counts
+) -> Iterator[tuple[Counts, Counts, bool]]:
+    """Closures of one size that are not withheld, their rows, and whether they have many readings."""
+    has_many = samples.has_many_readings & (counts >= LEAST_READINGS)
+    for members, rows in samples.closures.blocks():
+        for are_many in (False, True):
+            if (own := ~findings.withheld[members] & (has_many[members] == are_many)).any():
+                yield members[own], rows[own], are_many
 
 
 def blank_columns(closures: int) -> dict[str, Any]:
@@ -170,12 +200,16 @@ def chosen_methods(samples: Samples, series: GasSeries, findings: Findings) -> n
 
 @dataclass(frozen=True)
 class _Block:
-    """Closures with equally many samples, a row each. `scale` turns a slope into a flux."""
+    """Closures with equally many samples, a row each. `scale` turns a slope into a flux.
+
+    Only closures of many readings have `slopes`.
+    """
 
     members: Counts
     hours: Floats
     concs: Floats
     scale: Floats
+    slopes: Slopes | None = None
 
 
 def _fit_block(
@@ -188,13 +222,17 @@ def _fit_block(
     fits = {name: fit(*series, name, **bounds) for name in SCHEMES if name != "KappaMax"}
     if limit is not None and (settings.detection_limit or "KappaMax" in (settings.scheme, *choices)):
         fits["KappaMax"] = fit(*series, "KappaMax", **bounds)
-    noise = settings.ambient, settings.cv_pct
+    # The variance test does not gain from more readings, as a slope does.
+    noise = (None, None) if block.slopes else (settings.ambient, settings.cv_pct)
     gold = gold_standard(*series, *noise, settings.scheme, screen=settings.screen, **bounds)
     chosen, reasons = gold.fit, np.array([gold.reason(row) for row in range(len(members))], dtype=object)
     # Only start and end readings get this far with two samples.
     two = (~np.isnan(block.concs)).sum(axis=1) == 2
     chosen, reasons[two] = chosen.unless(two, fits["LR"]), "LR: a line through two samples"
-    if not settings.cv_pct and settings.screen == "VBF":
+    if block.slopes:
+        quiet = ~block.slopes.is_detected
+        chosen, reasons[quiet] = chosen.unless(quiet, fits["LR"]), NO_FLUX_BEYOND_NOISE
+    elif not settings.cv_pct and settings.screen == "VBF":
         reasons += "; not screened (no precision given)"
     for name in set(choices) - {""}:
         where = choices == name
@@ -205,12 +243,16 @@ def _fit_block(
     for row in np.flatnonzero((chosen.failure != 0) & ~findings.withheld[members]).tolist():
         findings.fault(members[[row]], chosen.reason(row).split(". ")[0])
 
+    if block.slopes:
+        chosen = replace(chosen, se=chosen.se * block.slopes.widening)
     found: dict[str, Any] = {name: each.flux for name, each in fits.items()}
     found |= {name: getattr(chosen, name) for name in ("flux", "se", "lo95", "hi95", "used")}
     found |= {"reason": reasons, "HMR_used": fits["HMR"].used, "r2": np.where(two, np.nan, fits["LR"].r2)}
     if limit is not None:
         found["MDF"] = limit
-    if settings.ambient and settings.cv_pct:
+    if block.slopes and settings.cv_pct:
+        found["VBF"] = np.where(block.slopes.is_detected, "pass", "fail")
+    elif settings.ambient and settings.cv_pct:
         varies = exceeds_ambient_variance(block.concs[~two], settings.ambient, settings.cv_pct)
         found["VBF"] = np.full(len(members), "", dtype=object)
         found["VBF"][~two] = np.where(varies, "pass", "fail")
@@ -220,6 +262,8 @@ def _fit_block(
 def _detection_limits(block: _Block, settings: Settings) -> Floats | None:
     if settings.detection_limit:
         return np.full(len(block.members), settings.detection_limit)
+    if block.slopes:
+        return np.maximum(block.scale * block.slopes.detection_limit, np.finfo(float).tiny)
     if not (settings.cv_pct and settings.ambient):
         return None
 

@@ -1,6 +1,6 @@
 """The recommended flux of every closure of one gas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,7 +67,9 @@ class Recommended(Published):
         return {method.name: self.analysis.flux(method) for method in self.analysis.errors}
 
     def member_errors(self) -> Errors:
-        return self.analysis.errors_of(self.result.columns["recommended_flux"][self.members])
+        return _errors(
+            self.result, self.members, self.analysis, self.result.columns["recommended_flux"][self.members]
+        )
 
 
 def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | None:
@@ -104,11 +106,18 @@ def add_recommended_flux(samples: Samples, result: GasFluxes) -> Recommended | N
     inspect_vials(result.findings, samples, result.hours, result.concs, noise.cv)
     _flag_steep_fluxes(result, members, flux, names)
     replaced = apply_threshold(result, members, flux, names, sums.group)
-    half = analysis.errors_of(flux).half_intervals
+    half = _errors(result, members, analysis, flux).half_intervals
     for name, values in (("flux", flux), ("lo95", flux - half), ("hi95", flux + half), ("method", names)):
         columns[f"recommended_{name}"][members] = values
     return Recommended(
         result, members, replaced, analysis, method, has_soil, is_uptake, leaky, int(borrowed.sum())
+    )
+
+
+def _errors(result: GasFluxes, members: Counts, analysis: Recommendation, flux: Floats) -> Errors:
+    errors = analysis.errors_of(flux)
+    return replace(
+        errors, noise=errors.noise * np.broadcast_to(result.noise_factor, len(result.present))[members]
     )
 
 

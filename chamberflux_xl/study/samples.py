@@ -23,6 +23,7 @@ BaseUnit = Literal["ppm", "umol/m3", "ug/m3", "own"]
 # A first sample this many times above or below ambient air is in another unit. Wetlands do start high.
 _SLIP_ABOVE, _SLIP_BELOW = 300.0, 30.0
 _ROOM_TEMP_C = 20.0
+_MANY_READINGS, _LONGEST_STEP_H = 30, 30 / 3600
 
 
 def in_air(gas: str, unit: BaseUnit) -> tuple[float, float]:
@@ -240,9 +241,25 @@ class Samples(_ReadOnly):
         """Whether the closures have an analyser's readings, and no vials."""
         return any(series.trace for series in self.gases)
 
+    @cached_property
+    def has_many_readings(self) -> Flags:
+        """The closures whose samples are too many and too close to be vials."""
+        counts = np.max([self.closures.total(series.applies) for series in self.gases], axis=0)
+        span = self.closures.highest(self.hours.values) - self.closures.lowest(self.hours.values)
+        return (counts >= _MANY_READINGS) & (span <= counts * _LONGEST_STEP_H) & (not self.own_units)
+
+    @property
+    def among_many(self) -> Flags:
+        """The samples of those closures."""
+        return np.append(self.has_many_readings, False)[self.closures.of_row]
+
     def usable(self, series: GasSeries) -> Floats:
-        """The concentrations, NaN where a sample is excluded or has no time."""
-        return np.where(series.excluded | np.isnan(self.hours.values), np.nan, series.concs.values)
+        """The concentrations, NaN where a sample is excluded or has no time.
+
+        An analyser writes 0 for no reading, and may begin before the chamber is closed.
+        """
+        is_void = self.among_many & ((series.concs.values <= 0) | (self.hours.values < 0))
+        return np.where(series.excluded | np.isnan(self.hours.values) | is_void, np.nan, series.concs.values)
 
     def starts(self, concs: Floats) -> tuple[Floats, Flags]:
         """Each closure's first concentration, and whether it was sampled as the chamber closed."""

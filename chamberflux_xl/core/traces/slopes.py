@@ -15,6 +15,8 @@ from chamberflux_xl.core.traces.scatter import Scatter, slow_scatter
 LARGEST_G = 2.0
 # Tracing a curve back through the dead band raises its slope by at most this factor.
 LARGEST_GROWTH = 1.25
+# A flux of so many detection limits, from so many readings, gets a curve that halves the line's squared residuals.
+_STRONG, _MANY = 3.0, 20
 # The share of a flux that a curvature too weak to be seen may hide, as an SD.
 _UNSEEN_CURVATURE = 0.12
 
@@ -46,6 +48,12 @@ class Slopes:
         return self.t95 * self.se(self.line)
 
     @property
+    def widening(self) -> Floats:
+        """How much wider the line's interval is than if each reading had its own noise. It is at least 1."""
+        plain = self.line.hi95 - self.line.flux
+        return np.maximum(self.detection_limit / np.where(plain > 0, plain, np.inf), 1.0)
+
+    @property
     def is_detected(self) -> Flags:
         return np.abs(self.line.flux) > self.detection_limit
 
@@ -62,7 +70,9 @@ class Slopes:
 
     @property
     def levels_off(self) -> Flags:
-        return self.is_detected & self._curves
+        """A curve that misses a little leaves residuals that look like slow noise, so a plain gain counts too."""
+        is_strong = (np.abs(self.line.flux) > _STRONG * self.detection_limit) & (self.line.n >= _MANY)
+        return (self.is_detected & self._curves) | (is_strong & (self.curve.chi2 < self.line.chi2 / 2))
 
     @property
     def is_too_steep(self) -> Flags:

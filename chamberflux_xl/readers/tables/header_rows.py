@@ -15,6 +15,7 @@ from chamberflux_xl.readers.tables.headers import FROM_A_TANK, meaning
 from chamberflux_xl.readers.tables.table import as_text
 
 _NUMERIC = re.compile(r"[-+−]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d+)?")
+_CLOCK = re.compile(r"\d\d?:\d\d:\d\d")
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def header_position(top: list[list[Any]]) -> int | None:
     best = max(full, key=lambda position: header_score(top[position]))
     if header_score(top[best]) >= 2:
         return _upper_row(top, _first_alike(top, full, best))
-    first_data = next((p for p in full if _has_numbers(top[p])), full[0])
+    first_data = next((p for p in full if _has_numbers(top[p]) or _has_clock(top[p])), full[0])
     above = [position for position in full if position < first_data]
     return next((p for p in reversed(above) if not _is_unit_row(top[p])), above[0] if above else first_data)
 
@@ -116,6 +117,11 @@ def _is_labelled(row: list[Any]) -> bool:
 
 def _has_numbers(row: list[Any]) -> bool:
     return any(map(is_numeric, row))
+
+
+def _has_clock(row: list[Any]) -> bool:
+    """A field sheet may have no other numbers."""
+    return any(isinstance(cell, str) and _CLOCK.fullmatch(cell) for cell in row)
 
 
 def _texts(row: list[Any], width: int) -> list[str]:

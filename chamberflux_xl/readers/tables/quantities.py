@@ -90,10 +90,10 @@ def candidates(reader: Reader, role: str) -> list[Column]:
     return inside or columns
 
 
-def check_not_of_analyser(kind: Kind, column: Column) -> None:
-    if kind.name in _OF_THE_AIR and is_inside_analyser(column.header):
+def check_not_of_analyser(kind: Kind, header: str) -> None:
+    if kind.name in _OF_THE_AIR and is_inside_analyser(header):
         raise UserError(
-            f'{flag(kind.name)}: "{column.name}" is measured inside the analyser, not in the chamber, and would '
+            f'{flag(kind.name)}: "{header}" is measured inside the analyser, not in the chamber, and would '
             f"make every flux wrong. Give the {kind.noun} at the chamber, as another column or a number."
         )
 
@@ -163,9 +163,11 @@ def _term(reader: Reader, kind: Kind, text: str) -> Term:
         return Term(Numbers(np.full(size, number[0]), np.zeros(size, bool), number[1]), f"{number[0]:g}")
     mean = None if reader.table.find_all(text) else _MEAN.fullmatch(text)
     names = dict.fromkeys(_split(reader, mean[1], ",")) if mean else [text]
+    # An analyser's own columns are in no table, so the name must do.
+    check_not_of_analyser(kind, text)
     columns = [column for name in names for column in _called(reader, kind, name)]
     for column in columns:
-        check_not_of_analyser(kind, column)
+        check_not_of_analyser(kind, column.header)
     terms = [_of_column(reader, column) for column in columns]
     if len(terms) == 1:
         return terms[0]

@@ -10,7 +10,7 @@ from chamberflux_xl.core.fitting import Fit, fit
 from chamberflux_xl.core.schemes.curves import Model
 from chamberflux_xl.core.traces.recovery import recovery
 from chamberflux_xl.core.traces.slopes import LARGEST_G, Slopes, fit_slopes, growth, time_since_closing
-from chamberflux_xl.study.fluxes import OWN_CHOICE, Settings
+from chamberflux_xl.study.fluxes import NO_FLUX_BEYOND_NOISE, OWN_CHOICE, Settings
 from chamberflux_xl.study.samples import GasSeries
 
 # A slope that tracing back changes by less keeps its plain name.
@@ -79,7 +79,7 @@ class WindowFits:
         why_line = np.select(
             [~slopes.is_detected, disturbed, slopes.is_too_steep],
             [
-                "LR: no flux beyond the noise",
+                NO_FLUX_BEYOND_NOISE,
                 "LR: a disturbed series gets no curve",
                 f"LR: the curve starts over {LARGEST_G:g} times as steep",
             ],

@@ -1,0 +1,56 @@
+"""`chamberflux flux` on simulated days of an LI-7810 and an LI-7820. Run: python benchmarks/analysers.py [DAYS]
+
+100 days take 3 GB of disk.
+"""
+
+import datetime
+import sys
+import tempfile
+from pathlib import Path
+
+from yardstick import Report, best_seconds, process
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from tests.support.analyser_files import write_picarro
+from tests.support.field_days import CHAMBER, sheet_rows, write_day
+from tests.support.simulated_logs import simulated_log
+
+DAYS = int(sys.argv[1]) if len(sys.argv) > 1 else 100
+FIRST = datetime.datetime(2026, 4, 1)
+# 86,400 readings.
+DAY = simulated_log(count=300, length=180.0, gap=108.0, margin=54.0, lag=0.0, mixing=3.0, autocorrelation=0.5)
+
+
+def command(folder: Path, files: list[Path], days: int) -> tuple[object, ...]:
+    starts = (FIRST + datetime.timedelta(days=day) for day in range(days))
+    rows = (f"P{number % 12},{row}" for start in starts for number, row in enumerate(sheet_rows(DAY, start)))
+    sheet = folder / f"{days} days.csv"
+    sheet.write_text("\n".join(["plot,date,start,end", *rows]))
+    return "-m", "chamberflux_xl", "flux", *files, *CHAMBER, "-o", folder / "out.csv", "--closures", sheet
+
+
+report = Report()
+with tempfile.TemporaryDirectory() as name:
+    folder = Path(name)
+    files = write_day(folder, DAY, FIRST, "0", n2o_ahead_s=0)
+    gases = {f"{gas}_dry": ppm for gas, ppm in DAY.gases.items()}
+    picarro = write_picarro(folder / "picarro.dat", FIRST, DAY.seconds, gases)
+    imports = best_seconds(lambda: process("-c", "import numpy, scipy.special, openpyxl"))
+    one_day = command(folder, files, 1)
+    runs = {
+        "two LI-CORs": one_day,
+        "a Picarro": command(folder, [picarro], 1),
+        "two LI-CORs without a field sheet": one_day[:-2],
+    }
+    seconds = {what: best_seconds(lambda own=own: process(*own)) for what, own in runs.items()}
+    for what, own in seconds.items():
+        report.at_most(f"A day of {what} to CSV, against the imports", own / imports, 4)
+    for day in range(1, DAYS):
+        files += write_day(folder, DAY, FIRST + datetime.timedelta(days=day), str(day), n2o_ahead_s=0)
+    tenth, _ = process(*command(folder, files[: 2 * (DAYS // 10)], DAYS // 10))
+    whole, kilobytes = process(*command(folder, files, DAYS))
+    print(f"{DAYS} days: {whole:.0f} s")
+    report.at_most(f"Time for {DAYS} days against {DAYS // 10}", whole / tenth, 11)
+    report.at_most(f"Memory for {DAYS} days, in GB", kilobytes / 2**20, 2)
+report.finish()
