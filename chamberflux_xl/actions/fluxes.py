@@ -1,19 +1,26 @@
 """Fluxes from a table of the open workbook, with its Setup and its decisions."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 
+from chamberflux_xl.actions.additions import Additions
 from chamberflux_xl.actions.book import Book, NewSheets, Spot, free_name, origin_of
+from chamberflux_xl.actions.picked import add_picked
 from chamberflux_xl.actions.rerun import place_sheets
 from chamberflux_xl.actions.source import Source
-from chamberflux_xl.actions.which_table import is_passed_over, which_table
+from chamberflux_xl.actions.which_table import is_passed_over, which_logs, which_table
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.progress import Progress
+from chamberflux_xl.readers.analysers.collecting import log_sheets
+from chamberflux_xl.readers.analysers.unused import about_unused
 from chamberflux_xl.readers.files.formats import Sheets
 from chamberflux_xl.readers.files.grid import corners, has_content
 from chamberflux_xl.readers.files.limits import TooLarge
 from chamberflux_xl.readers.inquiry import Reading, with_proposals
-from chamberflux_xl.readers.questions import OpenQuestions, Question, Unreadable
+from chamberflux_xl.readers.options import Options
+from chamberflux_xl.readers.questions import Ask, OpenQuestions, Question, Unreadable
 from chamberflux_xl.readers.reading import optional_questions, read_tables
 from chamberflux_xl.readers.saved.decisions import DecisionSheet, with_decisions
 from chamberflux_xl.readers.saved.lines import YOURS, TablePlace
@@ -24,6 +31,7 @@ from chamberflux_xl.readers.tables.documents import Document
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.run import Run, run_reading
 from chamberflux_xl.sheets import last_run, review_sheet
+from chamberflux_xl.sheets.copy_sheet import add_copy, too_long_to_watch, values_of
 from chamberflux_xl.sheets.last_run import Watched
 from chamberflux_xl.sheets.page import Cells, Draft, new_book
 from chamberflux_xl.sheets.provenance import written_by
@@ -36,45 +44,79 @@ from chamberflux_xl.wording import counted, in_a_row
 
 
 def fluxes_from_table(
-    book: Book, sheets: Sheets, selected: Cells, dates_from_1904: bool, progress: Progress
+    book: Book,
+    sheets: Sheets,
+    selected: Cells,
+    dates_from_1904: bool,
+    progress: Progress,
+    files: Sequence[Path] = (),
 ) -> NewSheets:
-    """A single selected cell stands for its whole sheet. A sheet without samples stands for the last table."""
+    """A single selected cell stands for its whole sheet. A sheet without samples stands for the last table.
+
+    An analyser's `files` are added to the workbook first.
+    """
     try:
-        return _Press(book, sheets, selected).answer(dates_from_1904, progress)
+        sheets = {name: cache(read) for name, read in sheets.items()}
+        return _Press(book, sheets, selected, dates_from_1904).answer(files, progress)
     except UserError as error:
         raise UserError(without_flags(str(error))) from error
 
 
 class _Press:
-    def __init__(self, book: Book, sheets: Sheets, selected: Cells) -> None:
-        self._book = book
+    def __init__(self, book: Book, sheets: Sheets, selected: Cells, dates_from_1904: bool) -> None:
+        self._book, self._selected, self._dates_from_1904 = book, selected.sheet, dates_from_1904
         self._saved = saved = read_saved(sheets, [name for name in sheets if _may_be_saved(book, name)])
-        self._options, self._place = saved.setup.options, which_table(book, saved, selected)
+        options, self._place = saved.setup.options, which_table(book, saved, selected)
         self._users = [name for name in sheets if name not in saved.ours and not origin_of(book, name)]
-        named = {*self._options.sheet, *self._options.join, *self._place.sheets}
+        named = {*options.sheet, *options.join, *self._place.sheets}
         document = Document(
             "", {name: grid for name, grid in sheets.items() if name in self._users or name in named}
         )
-        self._passed_over = selected.sheet if is_passed_over(saved, selected.sheet, self._users) else ""
-        if not self._options.sheet:
-            document = document_at(document, self._place)
-        if document.selected and not saved.setup_sheet:
-            # No setting helps where there is no table.
-            document.tables(document.selected)
+        self._added, self._passed_over = Additions(document, options, sheets), ""
         self._sources = Sources([document], opens_files=False)
 
-    def answer(self, dates_from_1904: bool, progress: Progress) -> NewSheets:
+    @property
+    def _options(self) -> Options:
+        return self._added.options
+
+    def _settle_place(self, has_files: bool) -> None:
+        """All of an analyser's sheets are one season, wherever among them the user is."""
+        document, options, place = self._added.document, self._options, self._place
+        logs = log_sheets(document, options) if has_files else which_logs(document, options, place)
+        is_block_of_log = place.cells and place.sheets[0] in logs and not document.kept(place.sheets[0])
+        if options.sheet:
+            self._place = TablePlace(options.sheet)
+        elif logs and (has_files or not is_block_of_log):
+            self._place = TablePlace(tuple(logs))
+        if (not logs or self._selected in logs) and is_passed_over(self._saved, self._selected, self._users):
+            self._passed_over = self._selected
+        self._added.note_pasted(set(logs) - set(self._saved.setup.place.sheets))
+        if not options.sheet:
+            document = document_at(document, self._place)
+        if document.selected and not logs and not self._saved.setup_sheet:
+            # No setting helps where there is no table.
+            document.tables(document.selected)
+        self._added.document, self._sources = document, Sources([document], opens_files=False)
+
+    def answer(self, files: Sequence[Path], progress: Progress) -> NewSheets:
+        try:
+            if files:
+                add_picked(self._added, files, progress)
+        except Ask as ask:
+            self._added.told.append("Nothing was added yet: pick the files again when you have answered.")
+            return self._ask(Seen(), [ask.question], [])
+        self._settle_place(bool(files))
         progress("Reading the table", 0.0)
         try:
-            reading = read_tables(self._sources, self._options)
+            reading = self._read()
         except OpenQuestions as asked:
             return self._ask(asked.seen, list(asked.questions), list(asked.optional))
         except Unreadable as problem:
             return self._ask(problem.seen, [Question("", str(problem))], [])
-        if not self._place.sheets:
-            self._place = TablePlace(tuple(source.sheet for source in reading.seen.sheets["sheet"]))
         read = TablePlace(tuple(source.sheet for source in reading.seen.sheets["sheet"]), self._place.cells)
-        decided = self._saved.decisions_for(read, self._options.date_order)
+        if not self._place.sheets:
+            self._place = read
+        decided = self._decided(reading, read)
         reading = with_decisions(replace(reading, notices=self._unread + reading.notices), decided)
         try:
             run = run_reading(reading, progress)
@@ -83,7 +125,27 @@ class _Press:
         except UserError as problem:
             return self._ask(reading.seen, [Question("", str(problem))], [])
         progress("Laying out the results", 0.0)
-        return self._results(run, reading, decided, read, dates_from_1904)
+        return self._results(run, reading, decided, read)
+
+    def _read(self) -> Reading:
+        """A draft of a field sheet becomes a sheet, and is then read as any other."""
+        try:
+            reading = read_tables(self._sources, self._options)
+        except (OpenQuestions, Unreadable) as problem:
+            if not self._added.add_draft(problem.seen):
+                raise
+        else:
+            if not self._added.add_draft(reading.seen):
+                return reading
+        return read_tables(self._sources, self._options)
+
+    def _decided(self, reading: Reading, read: TablePlace) -> list[DecisionSheet]:
+        if not reading.samples.is_dense:
+            return self._saved.decisions_for(read, self._options.date_order)
+        # An analyser's closures are on its field sheets or in its files, and all of one season.
+        season = TablePlace(tuple(source.sheet for source in reading.seen.sources), read.cells)
+        decided = self._saved.decisions_for(season, self._options.date_order)
+        return [replace(sheet, home=frozenset(), first_home=frozenset()) for sheet in decided]
 
     @cached_property
     def _unread(self) -> list[str]:
@@ -103,7 +165,9 @@ class _Press:
     def _form(self, seen: Seen, blocking: list[Question], optional: list[Question]) -> SetupForm:
         seen = replace(seen, detected=seen.detected | {"sheet": list(self._place.sheets)})
         carried, old = self._saved.setup.carried, self._saved.old_options
-        return SetupForm(self._options, seen, self._users, None, blocking, optional, carried, old)
+        return SetupForm(
+            self._options, seen, [*self._users, *self._added.grids], None, blocking, optional, carried, old
+        )
 
     @property
     def _origin(self) -> str:
@@ -117,7 +181,7 @@ class _Press:
         def draw(targets: Targets) -> Draft:
             book = new_book()
             add_setup(book, targets(SETUP).name, form, self._origin)
-            return book
+            return self._with_additions(book)
 
         about = [f'"{SETTINGS[each.option].label}"' for each in blocking if each.option]
         told = [without_flags(each.evidence) for each in blocking if not each.option]
@@ -125,8 +189,21 @@ class _Press:
             told.insert(
                 0, f"At the top of the sheet Setup, answer {in_a_row(about)}. Then press the button again."
             )
-        words = "\n\n".join(["No flux was calculated.", *told])
+        words = "\n\n".join(["No flux was calculated.", *self._news(seen), *told])
         return place_sheets(self._book, draw, words, fixed=self._setup_sheet)
+
+    def _with_additions(self, drawn: Draft) -> Draft:
+        for name, grid in self._added.grids.items():
+            add_copy(drawn, name, grid, self._dates_from_1904)
+        return drawn
+
+    def _news(self, seen: Seen) -> list[str]:
+        return [*self._added.told, *map(without_flags, about_unused(seen.unused))]
+
+    def _watched(self, what: str, sheet: str, results: list[str]) -> Watched:
+        if grid := self._added.grids.get(sheet):
+            return Watched(what, sheet, values_of(grid, self._dates_from_1904))
+        return Watched(what, sheet, self._book.cells(sheet), self._book.columns_reading(sheet, results))
 
     @property
     def _setup_sheet(self) -> dict[str, str]:
@@ -139,7 +216,6 @@ class _Press:
         reading: Reading,
         decided: list[DecisionSheet],
         read: TablePlace,
-        dates_from_1904: bool,
     ) -> NewSheets:
         book, saved = self._book, self._saved
         optional = optional_questions(self._sources, self._options, reading.optional)
@@ -148,18 +224,21 @@ class _Press:
         inputs |= dict.fromkeys(own, last_run.DECIDED)
         inputs |= {saved.old_options: last_run.SETUP} if saved.old_options else {}
         results = [name for name in saved.sheets if origin_of(book, name)]
+        unwatched, limits = too_long_to_watch(
+            {each.sheet: grid() for each, grid in reading.seen.sources.items()}
+        )
         around = Surroundings(
             origin=self._origin,
             place=read,
             form=replace(self._form(reading.seen, [], optional), samples=reading.samples),
             sheet_of={source: source.sheet for source in reading.seen.sources},
             watched=[
-                Watched(what, name, book.cells(name), book.columns_reading(name, results))
-                for name, what in inputs.items()
+                self._watched(what, name, results) for name, what in inputs.items() if name not in unwatched
             ],
             decisions=own[0] if own else free_name(book, DECISIONS),
             new_decisions=None if own else (),
-            dates_from_1904=dates_from_1904,
+            limits=limits,
+            dates_from_1904=self._dates_from_1904,
         )
         asks_first = any(question.option for question in optional) and not saved.setup_sheet
 
@@ -169,14 +248,14 @@ class _Press:
             # The host shows the first sheet, and puts each new one behind the one before it.
             if asks_first or saved.setup_sheet:
                 drawn.arrange([name for name in drawn.pages if (name == setup) == asks_first])
-            return drawn
+            return self._with_additions(drawn)
 
         choose = Source(book, self._place, run, self._sources.documents[0].sheets_like).choose
-        return place_sheets(book, draw, self._message(run, optional), choose, self._setup_sheet)
+        return place_sheets(book, draw, self._message(run, reading.seen, optional), choose, self._setup_sheet)
 
-    def _message(self, run: Run, optional: list[Question]) -> str:
+    def _message(self, run: Run, seen: Seen, optional: list[Question]) -> str:
         """Short, since Summary has it all."""
-        paragraphs = [f"{run.season.counts} Read from {self._place}.", *self._unread]
+        paragraphs = [f"{run.season.counts} Read from {self._place}.", *self._unread, *self._news(seen)]
         if unmatched := sum(bool(outcome.problem) for outcome in run.outcomes):
             paragraphs.append(
                 f"Decisions that match nothing, and are NOT applied: {unmatched}. Summary says why."

@@ -1,7 +1,10 @@
 """Which table a press of the button means, on whatever sheet the user is."""
 
 from chamberflux_xl.actions.book import Book, origin_of, sheets_called
+from chamberflux_xl.readers.analysers.collecting import log_sheets
+from chamberflux_xl.readers.analysers.plain_table import looks_like_log
 from chamberflux_xl.readers.gc.offers import looks_like_standards
+from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.saved.decisions import place_of
 from chamberflux_xl.readers.saved.lines import TablePlace
 from chamberflux_xl.readers.saved.workbook import Saved, document_at
@@ -40,12 +43,21 @@ def which_table(book: Book, saved: Saved, selected: Cells) -> TablePlace:
     return TablePlace() if is_ours or has_samples_elsewhere else here
 
 
+def which_logs(document: Document, options: Options, place: TablePlace) -> list[str]:
+    """The sheets of readings, if the `place` means them: it is one of them, a field sheet, or no table at all."""
+    sheets = [sheet for name in place.sheets for sheet in document.sheets_like(name)]
+    tables = (table for sheet in sheets for table in document.tables_if_any(sheet))
+    means_vials = any(table.concentrations and not looks_like_log(table) for table in tables)
+    names_vials = options.standards or options.peak_area or options.times or options.split
+    return [] if (means_vials or names_vials) and not options.closures else log_sheets(document, options)
+
+
 def is_passed_over(saved: Saved, sheet: str, users: list[str]) -> bool:
     """Whether it is one of the user's sheets and has samples, but Setup names others."""
     options, document = saved.setup.options, Document("", saved.sheets)
     named = {
         name
-        for each in (*options.sheet, *options.join, *options.standards)
+        for each in (*options.sheet, *options.join, *options.standards, *options.closures)
         for name in document.sheets_like(each)
     }
     return (

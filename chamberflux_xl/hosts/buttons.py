@@ -65,7 +65,7 @@ class Request:
     """`folder` belongs to the host. It holds the snapshot, and receives the answer.
 
     `holds_sheets` is false for a format such as CSV, in which saving would lose sheets. `original` is the
-    path or address of the open workbook.
+    path or address of the open workbook, and `files` are those that the user has picked.
     """
 
     folder: Path
@@ -74,6 +74,7 @@ class Request:
     holds_sheets: bool = True
     progress: Progress = silent
     original: str = ""
+    files: Sequence[Path] = ()
 
     @cached_property
     def package(self) -> Package:
@@ -97,7 +98,10 @@ class Request:
 
 @dataclass(frozen=True)
 class Button:
-    """Without `run`, each host does the work itself. `menu` names the list that the button is in."""
+    """Without `run`, each host does the work itself. `menu` names the list that the button is in.
+
+    For one that `picks_files`, the host first shows its file picker, and does nothing if that is cancelled.
+    """
 
     key: str
     label: str
@@ -106,6 +110,7 @@ class Button:
     run: Callable[[Request], Reply] | None = None
     needs_book: bool = True
     menu: str = ""
+    picks_files: bool = False
 
 
 def _explain(request: Request) -> Reply:
@@ -150,12 +155,25 @@ def _analyze(request: Request) -> Reply:
 
 def _fluxes(request: Request) -> Reply:
     area = request.selected
-    selected = Cells(request.book.sheets[area.sheet].name, *area[1:])
+    return _fluxes_at(request, Cells(request.book.sheets[area.sheet].name, *area[1:]))
+
+
+def _fluxes_from_files(request: Request) -> Reply:
+    if not request.files:
+        return Reply("message")
+    # What is selected does not matter, and may be a chart.
+    first = next(sheet for sheet in request.book.sheets if sheet.part)
+    return _fluxes_at(request, Cells(first.name, 1, 1, 1, 1))
+
+
+def _fluxes_at(request: Request, selected: Cells) -> Reply:
     view = View(request.package, request.book, request.holds_sheets)
     # The table is read from stored values, and Excel for Mac has none for CF_ formulas.
     store_outcome(request.package, request.book, view.outcome)
     sheets = lab_sheets(request.package.to_bytes())
-    made = fluxes_from_table(view, sheets, selected, request.book.dates_from_1904, request.progress)
+    made = fluxes_from_table(
+        view, sheets, selected, request.book.dates_from_1904, request.progress, request.files
+    )
     return _delivered(request, made, "Fluxes")
 
 
@@ -192,6 +210,14 @@ BUTTONS = {
             "The flux of every closure in your table, and the season's totals.",
             "CalculateNow",
             _fluxes,
+        ),
+        Button(
+            "analyser_files",
+            "Fluxes from analyser files",
+            "Pick a gas analyser's files and your field sheet. They are added to this workbook, and run.",
+            "ImportTextFile",
+            _fluxes_from_files,
+            picks_files=True,
         ),
         Button(
             "analyze",

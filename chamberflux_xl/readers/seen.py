@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 # Every command imports this, and most need no numpy.
 if TYPE_CHECKING:
+    from chamberflux_xl.readers.analysers.log import Log
+    from chamberflux_xl.readers.analysers.unused import Unused
     from chamberflux_xl.readers.files.grid import Grid
     from chamberflux_xl.readers.tables.table import Table
     from chamberflux_xl.study.samples import Source
@@ -19,7 +21,8 @@ _ROWS_SHOWN = 3
 class Seen:
     """`detected` has what was used, by option. `sheets` has the sources that sheet, join and standards came to.
 
-    A `draft` is the field sheet that was made for want of one.
+    A `draft` is the field sheet that was made for want of one. `logs` are those of analysers' own files and of
+    kept readings, as first read, and `unused` their days without a closure.
     """
 
     headers: list[str] = field(default_factory=list)
@@ -27,6 +30,8 @@ class Seen:
     detected: dict[str, list[str]] = field(default_factory=dict)
     sheets: dict[str, dict[Source, Callable[[], Grid]]] = field(default_factory=dict)
     draft: Grid | None = None
+    logs: list[Log] = field(default_factory=list)
+    unused: list[Unused] = field(default_factory=list)
 
     def show(self, table: Table) -> None:
         self.headers = list(dict.fromkeys(column.name for column in table.columns))

@@ -16,6 +16,7 @@ _HANDWRITTEN = (
     "Dialogs.bas",
     "Links.bas",
     "Messages.bas",
+    "Picking.bas",
     "Placing.bas",
     "Ribbon.bas",
     "Startup.bas",

@@ -74,6 +74,7 @@ def _description(formula: Formula) -> str:
 def declarations(interpreter: Interpreter) -> str:
     descriptions = "\n".join(map(_description, FORMULAS.values()))
     without_book = "".join(f"{key} " for key, button in BUTTONS.items() if not button.needs_book)
+    picking = "".join(f"{key} " for key, button in BUTTONS.items() if button.picks_files)
     return f"""\
 ' Written by chamberflux-xl {__version__}.
 Option Explicit
@@ -106,6 +107,10 @@ End Function
 
 Public Function NeedsBook(ByVal key As String) As Boolean
     NeedsBook = InStr(" {without_book}", " " & key & " ") = 0
+End Function
+
+Public Function PicksFiles(ByVal key As String) As Boolean
+    PicksFiles = InStr(" {picking}", " " & key & " ") > 0
 End Function
 
 Public Function HowToInstallAgain() As String

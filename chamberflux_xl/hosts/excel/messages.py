@@ -35,8 +35,9 @@ def _pressed(request: str) -> list[str]:
     key, folder, sheet, selection, *later = decode(request)
     # An add-in built by an earlier version does not say, and would delete sheets: it gets a new workbook.
     holds_sheets, original, *_ = [*later, "", ""]
+    files = [Path(name) for name in later[2:]]
     return press(
-        key, Request(Path(folder), sheet, selection, holds_sheets == "yes", original=original)
+        key, Request(Path(folder), sheet, selection, holds_sheets == "yes", original=original, files=files)
     ).texts()
 
 

@@ -153,6 +153,7 @@ def _content(python: str) -> dict[str, bytes]:
         "formulas": {name: name for name in FORMULAS} | {twin: name for name, twin in TWIN_OF.items()},
         "twins": f"{'|'.join(TWINS)}|{PART_PREFIX}.+",
         "buttons": {key: button.needs_book for key, button in BUTTONS.items()},
+        "picking": [key for key, button in BUTTONS.items() if button.picks_files],
     }
     job = f"{IDENTIFIER}.Startup"
     on_start = f'<node oor:name="OnStartApp" oor:op="fuse">{_within("JobList", _node(job))}</node>'

@@ -19,6 +19,7 @@ def answer(request: dict[str, Any], progress: Progress = silent) -> Any:
         holds_sheets = request.get("holds_sheets", False)
         asked = Request(Path(request["folder"]), request["sheet"], request["selection"], holds_sheets)
         asked.original = request.get("original", "")
+        asked.files = [Path(name) for name in request.get("files", ())]
         # An earlier extension would take a line of progress for the answer.
         if request.get("progress"):
             asked.progress = progress

@@ -17,6 +17,7 @@ from chamberflux_xl.readers.analysers.naming import mixed_kinds, name_closures
 from chamberflux_xl.readers.analysers.plan import Plan
 from chamberflux_xl.readers.analysers.records import Instrument, Placed, merged
 from chamberflux_xl.readers.analysers.series import read_series
+from chamberflux_xl.readers.analysers.unused import note_unused
 from chamberflux_xl.readers.files import limits
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Ask, Question
@@ -51,10 +52,9 @@ def read_analysers(sources: Sources, inquiry: Inquiry) -> Samples | None:
     records = [instrument.record for instrument in instruments]
     if not reader and not marks:
         sources.progress("Finding the closures", 0.0)
-        reader = Reader(**vars(inquiry), table=_drafted(inquiry, records))
+        reader = Reader(**vars(inquiry), table=_drafted(inquiry, records, offsets.common))
         noted = read_noted(reader)
-        # It is on the analyser's clock.
-        days, offsets = noted.days[0], replace(offsets, common=0.0)
+        days = noted.days[0]
     if reader and noted:
         plan = _of_sheet(reader, noted, days, records, marks, offsets)
     else:
@@ -62,6 +62,7 @@ def read_analysers(sources: Sources, inquiry: Inquiry) -> Samples | None:
         reader = Reader(**vars(inquiry), table=plan.table)
         inquiry.account["closures"] = "as the instrument marks them"
     limits.check_closures(len(plan.table))
+    note_unused(inquiry, logs, plan, offsets)
     dates, starts = _with_times(reader, plan, noted)
     reader.table = with_joined(reader, sources, reader.table)
     reader.seen.show(reader.table)
@@ -71,8 +72,9 @@ def read_analysers(sources: Sources, inquiry: Inquiry) -> Samples | None:
     return _samples(reader, plan, instruments, collected.headers, dates, starts)
 
 
-def _drafted(inquiry: Inquiry, records: list[Record]) -> Table:
-    grid = draft_sheet(records)
+def _drafted(inquiry: Inquiry, records: list[Record], ahead_s: float) -> Table:
+    """It is on the watch, so that it means the same when it comes back as a field sheet."""
+    grid = draft_sheet([replace(r, seconds=r.seconds - ahead_s) for r in records] if ahead_s else records)
     if len(grid.rows) == 1:
         evidence = "The instrument marks no closures, and none could be found from the concentrations."
         form = (

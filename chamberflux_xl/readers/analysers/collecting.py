@@ -6,7 +6,9 @@ from functools import partial
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.field_sheet import is_field_sheet
+from chamberflux_xl.readers.analysers.kept_reading import in_order, read_kept
 from chamberflux_xl.readers.analysers.log import Hints, Log
+from chamberflux_xl.readers.analysers.log_parts import beyond
 from chamberflux_xl.readers.analysers.plain_table import log_of_table, looks_like_log
 from chamberflux_xl.readers.files import limits
 from chamberflux_xl.readers.inquiry import Inquiry
@@ -20,6 +22,7 @@ from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.readers.tables.stacking import stacked
 from chamberflux_xl.readers.tables.table import Table
 from chamberflux_xl.study.samples import Source
+from chamberflux_xl.wording import abridged
 
 # As the field sheet, this word says that each file is one closure.
 EACH_FILE = "files"
@@ -50,6 +53,10 @@ def has_logs(sources: Sources, options: Options) -> bool:
     """Whether the run is an analyser's. Columns that name closures say that it is not."""
     if options.closures or any(document.logs for document in sources.documents):
         return True
+    for document in sources.documents:
+        selected = [] if document.selected is None else [document.selected]
+        if any(map(document.kept, _named_sheets(document, options) or selected or document.sheets)):
+            return True
     if options.id or options.times or options.split or options.standards:
         return False
     return any(
@@ -64,12 +71,40 @@ def _named_sheets(document: Document, options: Options) -> list[str]:
     return [sheet for name in options.sheet for sheet in document.sheets_like(name)]
 
 
+def log_sheets(document: Document, options: Options) -> list[str]:
+    """Those with kept readings, or with a table that is plainly a log."""
+    return [
+        sheet
+        for sheet in document.sheets
+        if document.kept(sheet) or any(map(looks_like_log, _own_tables(document, sheet, options)))
+    ]
+
+
+def field_sheets(document: Document, options: Options) -> list[str]:
+    """Those that a run takes for such."""
+    if options.closures:
+        return [sheet for name in options.closures for sheet in document.sheets_like(name)]
+    return [
+        sheet
+        for sheet in document.sheets
+        if any(
+            is_field_sheet(each) and not looks_like_log(each)
+            for each in _own_tables(document, sheet, options)
+        )
+    ]
+
+
+def _own_tables(document: Document, sheet: str, options: Options) -> list[Table]:
+    tables = [] if sheet in map(document.sheet_called, options.join) else document.tables_if_any(sheet)
+    return [] if are_results(tables) else tables
+
+
 def collect(inquiry: Inquiry, sources: Sources) -> Collected:
     options, files, headers, count = inquiry.options, [], set[str](), 0
+    kept: list[Log] = []
     sheets = [
         table
-        for given in options.closures
-        for name in (sources.files_like(given) if given != EACH_FILE else ())
+        for name in _field_sheet_names(sources, options)
         for table in sources.to_join(inquiry, name, "closures")
     ]
     taken = {table.origins.sources[0] for table in sheets}
@@ -78,9 +113,11 @@ def collect(inquiry: Inquiry, sources: Sources) -> Collected:
         own = []
         with naming(document.name if len(sources.documents) > 1 else ""):
             if read := document.logs:
-                own.append(LogFile(read(_hints(inquiry)), partial(_in_order, read, _hints(inquiry))))
+                own.append(LogFile(read(hints_of(inquiry)), partial(_in_order, read, hints_of(inquiry))))
+                inquiry.seen.logs += own[0].logs
+            kept += _kept_logs(inquiry, document)
             for sheet, table in _tables(document, options, taken):
-                if _is_log(table, options):
+                if _is_log(document, sheet, table, options):
                     document.used_for("sheet", sheet, inquiry.seen)
                     headers |= {
                         key(name) for column in table.columns for name in (column.name, column.header)
@@ -97,33 +134,81 @@ def collect(inquiry: Inquiry, sources: Sources) -> Collected:
         files += own
         count += sum(len(log.seconds) for file in own for log in file.logs)
         limits.check_readings(count)
-    if not count:
+    kept = _without_originals(inquiry, kept)
+    inquiry.seen.logs[:0] = kept
+    files[:0] = [LogFile([log], partial(in_order, log)) for log in kept]
+    if not count and not kept:
         raise UserError(
             " ".join(notice for file in files for log in file.logs for notice in log.notices)
             + " No readings were found. They need an analyser's own file, or a table with a timestamp and gases."
         )
+    if sheets and not options.closures:
+        inquiry.seen.note("closures", *filter(None, (each.sheet for each in inquiry.seen.sheets["closures"])))
     return Collected(files, _as_one(inquiry, sheets), headers)
+
+
+def _field_sheet_names(sources: Sources, options: Options) -> list[str]:
+    """A pattern stands for sheets before it stands for files."""
+    names = []
+    for given in (each for each in options.closures if each != EACH_FILE):
+        sheets = [sheet for document in sources.documents for sheet in document.sheets_like(given)]
+        names += sheets or sources.files_like(given)
+    return list(dict.fromkeys(names))
+
+
+def _kept_logs(inquiry: Inquiry, document: Document) -> list[Log]:
+    logs, named = [], _named_sheets(document, inquiry.options)
+    for sheet in document.sheets:
+        if not (grid := document.kept(sheet)):
+            continue
+        if named and sheet not in named:
+            inquiry.notices.append(f'The readings on "{sheet}" are NOT used. To use them, add it to --sheet.')
+        else:
+            inquiry.seen.sheets.setdefault("sheet", {})[Source(document.name, sheet)] = document.sheets[sheet]
+            logs += read_kept(sheet, grid)
+    return logs
+
+
+def _without_originals(inquiry: Inquiry, kept: list[Log]) -> list[Log]:
+    """A file takes the place of its copy."""
+    left: list[Log] = []
+    replaced = []
+    for log in kept:
+        parts = beyond(log, inquiry.seen.logs)
+        if sum(len(part.seconds) for part in parts) < len(log.seconds):
+            replaced.append(str(log.source))
+        left += parts
+    if replaced:
+        inquiry.notices.append(
+            f"The files that you named take the place of the workbook's copy of {abridged(replaced, 5)}."
+        )
+    return left
 
 
 def _tables(document: Document, options: Options, taken: set[Source]) -> Iterator[tuple[str, Table]]:
     joined = {document.sheet_called(name) for name in options.join}
     named = _named_sheets(document, options)
     for sheet in document.sheets:
-        if sheet not in joined and Source(document.name, sheet) not in taken:
+        if sheet not in joined and Source(document.name, sheet) not in taken and not document.kept(sheet):
             # A file's own fault is worth more than "no readings".
             is_alone = len(document.sheets) == 1 and not document.in_folder
             tables = document.tables(sheet) if is_alone else document.tables_if_any(sheet)
             for table in () if are_results(tables) else tables:
-                if sheet in named or not named or not _is_log(table, options):
+                if sheet in named or not named or not _is_log(document, sheet, table, options):
                     yield sheet, table
 
 
-def _is_log(table: Table, options: Options) -> bool:
+def _is_log(document: Document, sheet: str, table: Table, options: Options) -> bool:
+    """Beside kept readings, a sheet that merely has gases is more likely the user's own work."""
+    if looks_like_log(table):
+        return True
     has_gases = table.concentrations or any(map(table.find_all, options.conc))
-    return looks_like_log(table) or bool(options.closures and has_gases)
+    return bool(options.closures and has_gases) and (
+        sheet in _named_sheets(document, options) or not any(map(document.kept, document.sheets))
+    )
 
 
-def _hints(inquiry: Inquiry) -> Hints:
+def hints_of(inquiry: Inquiry) -> Hints:
     year = inquiry.take("year")
     if year and not (year.isdigit() and len(year) == 4):
         raise UserError(f'--year is "{year}". Give four digits, such as 2026.')
@@ -146,7 +231,8 @@ def _as_one(inquiry: Inquiry, sheets: list[Table]) -> Table | None:
     if not sheets:
         return None
     tables = [merge_date(inquiry, table) for table in sheets]
-    usable = [table for table in tables if is_field_sheet(table)] or tables[:1]
+    firsts = {table.origins.sources[0]: table for table in reversed(tables)}
+    usable = [table for table in tables if is_field_sheet(table)] or list(reversed(firsts.values()))
     inquiry.notices += [
         f"Not used, for want of starts: rows {table.origins.spans(table.records, 3)} of {table.origins.sources[0]}."
         for table in tables

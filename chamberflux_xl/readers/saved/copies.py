@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import partial
-from pathlib import PurePath
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -14,25 +14,28 @@ from chamberflux_xl.readers.files.grid import Grid
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.reading import read_tables
-from chamberflux_xl.readers.saved.lines import BETWEEN_SHEETS, TablePlace
-from chamberflux_xl.readers.tables.dates import date_in
+from chamberflux_xl.readers.saved.lines import TablePlace
+from chamberflux_xl.readers.saved.sheet_names import sheet_names
 from chamberflux_xl.readers.tables.documents import Document
+from chamberflux_xl.readers.tables.headers import meaning
 from chamberflux_xl.readers.tables.sources import Sources
+from chamberflux_xl.readers.tables.table import as_text
 from chamberflux_xl.study.groups import codes
-from chamberflux_xl.study.samples import Samples, Source
+from chamberflux_xl.study.samples import GasSeries, Samples, Source
 
 MOST_CELLS = 1_000_000
-_LONGEST_NAME = 31
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d\d?)?")
-# What a sheet's name cannot hold, or would make a pattern or a list.
-_NOT_IN_A_NAME = re.compile(r"[\\/?*\[\]:#'\0-\x1f]|" + BETWEEN_SHEETS.strip())
+_AMOUNTS = {"conc", "height", "volume", "area", "temp", "pressure"}
+_HEADER_ROWS = 3
+# A spreadsheet keeps 15 digits of an analyser's readings.
+_KEPT_DIGITS = 1e-13
 
 
 @dataclass(frozen=True)
 class Copies:
     """`names` has each source's sheet. With the `options`, those give the same samples as the originals.
 
-    Without `grids`, `why_not` says why there are none.
+    `why_not` says why the samples are not among them.
     """
 
     grids: dict[str, Grid]
@@ -47,11 +50,9 @@ def copies_of(reading: Reading, taken: Collection[str]) -> Copies:
     sources, options, grids, cells = reading.seen.sources, reading.options, {}, 0
     none = partial(Copies, {}, {}, options, TablePlace())
     too_large = none(f"they have over {MOST_CELLS:,} cells")
-    if reading.samples.is_dense:
-        return none("they are an analyser's logs")
     if len(reading.samples.hours.values) > MOST_CELLS / 4:
         return too_large
-    names = _sheet_names(list(sources), taken)
+    names = sheet_names(list(sources), taken)
     for source, read in sources.items():
         grids[names[source]] = grid = read()
         if (cells := cells + sum(map(len, grid.rows))) > MOST_CELLS:
@@ -65,33 +66,14 @@ def copies_of(reading: Reading, taken: Collection[str]) -> Copies:
     if not is_named_so:
         options = replace(options, sheet=place.sheets if len(place.sheets) > 1 else ())
     # Numbers are of more use than their texts, but a name such as 1.10 must stay as it is.
-    for convert in (with_numbers, _as_sheet):
+    for convert in (with_numbers, as_sheet):
         copied = {name: convert(grid) for name, grid in grids.items()}
-        if _reads_alike(copied, options, place, reading.samples):
+        if reads_alike(copied, options, place, reading.samples):
             return Copies(copied, names, options, place)
     return none("on a sheet they would not read exactly as in their files")
 
 
-def _sheet_names(sources: list[Source], taken: Collection[str]) -> dict[Source, str]:
-    """They keep a date that the file's name has."""
-    sheets, used, names = [each.sheet.casefold() for each in sources], {name.casefold() for name in taken}, {}
-    for source in sources:
-        file = PurePath(source.file)
-        needs_file = sheets.count(source.sheet.casefold()) > 1 or (
-            date_in(file.stem) and not date_in(source.sheet)
-        )
-        wanted = f"{file.stem} {source.sheet}" if needs_file else source.sheet
-        wanted = " ".join(_NOT_IN_A_NAME.sub(" ", wanted if source.sheet else file.name).split()) or "Data"
-        if len(wanted) > _LONGEST_NAME and (date := date_in(wanted)):
-            wanted = f"{date} {wanted.replace(date, '')}"
-        endings = ("", " data", *(f" data {number}" for number in range(2, len(sources) + 2)))
-        candidates = (wanted[: _LONGEST_NAME - len(ending)].strip() + ending for ending in endings)
-        names[source] = next(name for name in candidates if name.casefold() not in used)
-        used.add(names[source].casefold())
-    return names
-
-
-def _as_sheet(grid: Grid) -> Grid:
+def as_sheet(grid: Grid) -> Grid:
     width = max(map(len, grid.rows), default=0)
     return replace(grid, rows=[row + [""] * (width - len(row)) for row in grid.rows], separator="")
 
@@ -99,24 +81,40 @@ def _as_sheet(grid: Grid) -> Grid:
 def with_numbers(grid: Grid) -> Grid:
     """Of a text file, as a spreadsheet would open it. No text becomes a date."""
     if not grid.separator:
-        return _as_sheet(grid)
+        return as_sheet(grid)
     may_have_commas = grid.separator != ","
 
     def converted(text: str) -> str | float:
         number = text.strip().replace(",", ".") if may_have_commas else text.strip()
         return float(number) if _PLAIN_NUMBER.fullmatch(number) else text
 
-    return _as_sheet(replace(grid, rows=[list(map(converted, row)) for row in grid.rows]))
+    return as_sheet(replace(grid, rows=[list(map(converted, row)) for row in grid.rows]))
 
 
-def _reads_alike(grids: Mapping[str, Grid], options: Options, place: TablePlace, samples: Samples) -> bool:
+def with_sure_numbers(grid: Grid) -> Grid:
+    """As `with_numbers`, for a copy that is not checked: a name such as 1.10, or the time 10.50, stays a text."""
+    if not grid.separator:
+        return as_sheet(grid)
+    columns = []
+    for texts in zip_longest(*grid.rows, fillvalue=""):
+        cells = [float(text) if _PLAIN_NUMBER.fullmatch(text.strip()) else text for text in texts]
+        headers = (cell for cell in cells[:_HEADER_ROWS] if isinstance(cell, str))
+        is_sure = any(meaning(header).role in _AMOUNTS for header in headers) or all(
+            as_text(cell).strip() == text.strip() for cell, text in zip(cells, texts, strict=True)
+        )
+        columns.append(cells if is_sure else texts)
+    return replace(grid, rows=list(map(list, zip(*columns, strict=True))), separator="")
+
+
+def reads_alike(grids: Mapping[str, Grid], options: Options, place: TablePlace, samples: Samples) -> bool:
     sheets: dict[str, Callable[[], Grid]] = {name: partial(replace, grid) for name, grid in grids.items()}
     document = Document("", sheets, selected=None if options.sheet else place.sheets[0])
     try:
         copied = read_tables(Sources([document], opens_files=False), options).samples
     except UserError:
         return False
-    return _are_alike(_essence(copied, samples), _essence(samples, samples))
+    tolerance = _KEPT_DIGITS if samples.is_dense else 0.0
+    return _are_alike(_essence(copied, samples), _essence(samples, samples), tolerance)
 
 
 def _essence(samples: Samples, original: Samples) -> list[Any]:
@@ -129,19 +127,32 @@ def _essence(samples: Samples, original: Samples) -> list[Any]:
         ),
         samples.closures.of_row,
         [*samples.closure_faults.values(), *samples.sample_faults.values()],
-        [replace(series, remarks=(), calibrated=None) for series in samples.gases],
+        list(map(_essence_of_gas, samples.gases)),
         names if len(original.origins.sources) == 1 else list(map(codes, names)),
         samples.trial if len(original.origins.sources) == 1 else None,
     ]
 
 
-def _are_alike(one: Any, other: Any) -> bool:
+def _essence_of_gas(series: GasSeries) -> list[Any]:
+    found: list[Any] = [replace(series, remarks=(), calibrated=None, trace=None)]
+    if trace := series.trace:
+        # The records may come in another order.
+        used = sorted(trace.by_record(np.arange(len(trace.starts))), key=lambda each: each[1][0])
+        found += [[own, record.seconds, record.ppm[trace.gas], record.water] for record, own in used]
+        found += [trace.starts, trace.begins, trace.ends, trace.water]
+    return found
+
+
+def _are_alike(one: Any, other: Any, tolerance: float) -> bool:
+    alike = partial(_are_alike, tolerance=tolerance)
     if is_dataclass(one) and type(one) is type(other):
-        return all(_are_alike(getattr(one, each.name), getattr(other, each.name)) for each in fields(one))
+        return all(alike(getattr(one, each.name), getattr(other, each.name)) for each in fields(one))
     if isinstance(one, dict) and isinstance(other, dict):
-        return _are_alike(list(one.items()), list(other.items()))
+        return alike(list(one.items()), list(other.items()))
     if isinstance(one, list | tuple) and isinstance(other, list | tuple):
-        return len(one) == len(other) and all(map(_are_alike, one, other))
+        return len(one) == len(other) and all(map(alike, one, other))
     if isinstance(one, np.ndarray | float) and isinstance(other, np.ndarray | float):
-        return bool(np.array_equal(one, other, equal_nan=np.asarray(one).dtype.kind == "f"))
+        if np.asarray(one).dtype.kind != "f" or np.shape(one) != np.shape(other):
+            return bool(np.array_equal(one, other))
+        return bool(np.allclose(one, other, rtol=tolerance, atol=0, equal_nan=True))
     return type(one) is type(other) and bool(one == other)

@@ -7,13 +7,16 @@ from pathlib import Path
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.progress import Progress, silent
+from chamberflux_xl.readers.analysers.collecting import EACH_FILE
 from chamberflux_xl.readers.files.formats import read_file
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.options import Options, flag, from_toml
 from chamberflux_xl.readers.questions import Unreadable, quoted
 from chamberflux_xl.readers.reading import read_tables
 from chamberflux_xl.readers.saved.decisions import DecisionSheet, with_decisions
+from chamberflux_xl.readers.saved.field_sheets import FieldSheet
 from chamberflux_xl.readers.saved.lines import TablePlace
+from chamberflux_xl.readers.saved.of_analysers import given_field_sheets, home_of_closures, own_field_sheets
 from chamberflux_xl.readers.saved.originals import Original, originals_of
 from chamberflux_xl.readers.saved.workbook import Saved, document_at, find_saved
 from chamberflux_xl.readers.tables.documents import Document, join_source, naming, open_documents
@@ -21,7 +24,7 @@ from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.wording import abridged, in_a_row
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-_OTHER_TABLES = ("join", "standards")
+_OTHER_TABLES = ("join", "standards", "closures")
 
 
 @dataclass
@@ -82,7 +85,8 @@ def open_inputs(paths: Sequence[Path], typed: Options, set_up_in: Path | None = 
             inputs.notices += [unused] if saved else []
     if workbooks:
         _take_workbooks(inputs, workbooks, typed)
-    if not inputs.documents:
+    # The workbook of a long analyser's run holds its field sheets alone.
+    if not inputs.documents or sum(each.lacks_samples for each in workbooks) == len(documents):
         raise UserError(
             "It holds the results of a run, but no samples. Name the lab's own files as well, to run them with its "
             "Setup and decisions."
@@ -96,6 +100,17 @@ class _Workbook:
     saved: Saved
     is_first: bool
     gives_samples: bool = True
+
+    @property
+    def lacks_samples(self) -> bool:
+        """Although it was named to give some."""
+        setup = self.saved.setup
+        return (
+            self.gives_samples
+            and self.saved.is_output
+            and bool(setup.options.closures)
+            and not setup.place.sheets
+        )
 
     def sheets_like(self, names: Sequence[str]) -> list[str]:
         return [
@@ -124,7 +139,7 @@ def _take_workbooks(inputs: Inputs, workbooks: list[_Workbook], typed: Options) 
     for option in _OTHER_TABLES:
         given = list(getattr(typed, option))
         if is_read:
-            names = _with_its_tables(inputs, first, option, given, files)
+            names = _with_its_tables(inputs, first, option, typed, files)
         else:
             names = given or [
                 each
@@ -139,7 +154,7 @@ def _take_workbooks(inputs: Inputs, workbooks: list[_Workbook], typed: Options) 
         # The copies that have made way are no longer there.
         if any(document.sheets_like(each) for document in inputs.documents) or not first.sheets_like([each])
     )
-    own = replace(own, sheet=tuple(sheets), join=(), standards=())
+    own = replace(own, sheet=tuple(sheets), join=(), standards=(), closures=())
     options, notices = own.overridden(typed, first.document.name)
     inputs.options = replace(options, **Options.of(tables).among(tables))
     inputs.notices[:0] = notices
@@ -156,17 +171,22 @@ def _take_samples(
         (workbook.gives_samples and typed.sheet) or saved.setup.options.sheet or place.sheets
     )
     originals = originals_of(document, samples, files)
+    field_sheets = own_field_sheets(document, saved, samples)
     # A copy goes by the name of its original alone, which may be a part of its closures' names.
     name = "" if saved.is_output and workbook.is_first else document.name
     read = TablePlace(tuple(samples), place.cells) if samples else place
     for sheet in saved.decisions_for(read, typed.date_order or saved.setup.options.date_order, name):
         elsewhere = {originals[each.sheet].source for each in sheet.home if each.sheet in originals}
+        if sheet.home and sheet.decisions:
+            elsewhere |= home_of_closures(
+                document, name, samples, field_sheets, typed, files, workbook.gives_samples
+            )
         inputs.decided.append(replace(sheet, home=sheet.home | elsewhere))
     stale = originals if saved.is_output else {}
     has_samples = set(samples) - stale.keys() if samples else document.sheets.keys() - saved.ours.keys()
     if workbook.gives_samples:
         inputs.notices += [_about_original(document, sheet, original) for sheet, original in stale.items()]
-    if not (workbook.gives_samples and has_samples):
+    if not (workbook.gives_samples and (has_samples or field_sheets)):
         return None
     gone = {*stale, *saved.ours} - set(typed.sheet)
     kept = Document(
@@ -191,15 +211,23 @@ def _counterparts(name: str, files: list[Document]) -> list[str]:
 
 
 def _with_its_tables(
-    inputs: Inputs, workbook: _Workbook, option: str, given: list[str], files: list[Document]
+    inputs: Inputs, workbook: _Workbook, option: str, typed: Options, files: list[Document]
 ) -> list[str]:
-    """The tables to join, or the standards, where the workbook's samples are read. The `given` ones come on top."""
-    names, book = [], workbook.document
-    for name in getattr(workbook.saved.setup.options, option):
+    """Those of one of the _OTHER_TABLES, where the workbook's samples are read. The `typed` ones come on top."""
+    names, book, given = [], workbook.document, list(getattr(typed, option))
+    own, anew = getattr(workbook.saved.setup.options, option), []
+    if option == "closures" and given:
+        samples = workbook.sheets_like(workbook.saved.setup.place.sheets)
+        own = own or own_field_sheets(book, workbook.saved, samples)
+        anew = [FieldSheet(*each, typed) for each in given_field_sheets(typed, files or [book])]
+    for name in own:
         sheet = book.sheet_called(name)
         if not workbook.sheets_like([name]):
-            names += [] if given else _among_files(book, name, option, files)
-        elif sheet and _is_given_anew(book, sheet, given, has_new_samples=bool(files)):
+            names += [] if given and name != EACH_FILE else _among_files(book, name, option, files)
+        elif sheet and (
+            _is_given_anew(book, sheet, given, has_new_samples=bool(files))
+            or any(FieldSheet(book, sheet, workbook.saved.setup.options).makes_way_for(new) for new in anew)
+        ):
             inputs.documents[0].sheets.pop(sheet, None)
             inputs.notices.append(
                 f'The {flag(option)} that you gave takes the place of "{sheet}" in {book.name}.'
@@ -207,7 +235,8 @@ def _with_its_tables(
         else:
             theirs = [] if given else _counterparts(name, files)
             names += [name, *theirs]
-            if files and not (theirs or given):
+            # Logs that the field sheet lacks get a notice of their own.
+            if files and not (theirs or given) and option != "closures":
                 inputs.notices.append(
                     f'The sheet "{name}" of {book.name} serves the new samples too. If they have their own, or it '
                     f"has changed, give that with {flag(option)}."
@@ -218,6 +247,8 @@ def _with_its_tables(
 
 def _among_files(book: Document, name: str, option: str, files: list[Document]) -> list[str]:
     """A Setup must not lead to other files, and its own tables are those of other samples."""
+    if option == "closures" and name == EACH_FILE:
+        return [name]
     if found := [name] if any(file.sheets_like(name) for file in files) else _counterparts(name, files):
         return found
     copy = f", or {quoted(f'{book.path}#{name}')} for its copy" if book.sheet_called(name) else ""

@@ -31,12 +31,12 @@ def originals_of(workbook: Document, sheets: Sequence[str], files: Sequence[Docu
     @cache
     def rows_of(file: Document, name: str) -> set[tuple[object, ...]]:
         with suppress(UserError):
-            return set(_rows(file.sheets[name]()).values())
+            return set(rows_by_number(file.sheets[name]()).values())
         return set()
 
     found, tables = {}, [(file, name) for file in files for name in file.sheets]
-    for sheet in sheets if tables else ():
-        copied = _rows(workbook.sheets[sheet]())
+    for sheet in (sheet for sheet in sheets if tables and not workbook.kept(sheet)):
+        copied = rows_by_number(workbook.sheets[sheet]())
         has_dates = any(table.with_role("date") for table in workbook.tables_if_any(sheet))
         for file, name in tables:
             # One date's field sheet may be just like the next one's.
@@ -49,8 +49,8 @@ def originals_of(workbook: Document, sheets: Sequence[str], files: Sequence[Docu
     return found
 
 
-def _rows(grid: Grid) -> dict[int, tuple[object, ...]]:
-    # A copy may hold numbers or their texts.
+def rows_by_number(grid: Grid) -> dict[int, tuple[object, ...]]:
+    """Alike for a copy that holds numbers and one that holds their texts."""
     texts = with_numbers(replace(grid, rows=[list(map(str, row)) for row in grid.rows], separator=";"))
     return {
         number: tuple(row[: filled_width(row)]) for number, row in zip(grid.numbers, texts.rows, strict=True)

@@ -30,7 +30,8 @@ def table_of(sheet: str, ours: Mapping[str, Grid], sheets: Sheets) -> TablePlace
     named = [each for name in place.sheets for each in tables.sheets_like(name)]
     if record:
         copied = _numbers(record)
-        if not any(_is_copied(tables.sheets, name, copied) for name in named):
+        # The record may have no copy of an analyser's readings.
+        if not any(tables.kept(name) or _is_copied(tables.sheets, name, copied) for name in named):
             named = [name for name in tables.sheets if _is_copied(tables.sheets, name, copied)] or named
     return TablePlace(tuple(named), place.cells)
 

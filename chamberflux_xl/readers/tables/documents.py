@@ -10,8 +10,10 @@ from pathlib import Path
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.formats.catalogue import recognise
+from chamberflux_xl.readers.analysers.kept import is_kept
 from chamberflux_xl.readers.analysers.log import Hints, Log
 from chamberflux_xl.readers.files.formats import Sheets, read_file
+from chamberflux_xl.readers.files.grid import Grid
 from chamberflux_xl.readers.files.limits import TooLarge
 from chamberflux_xl.readers.files.text_files import ENCODING_HINT
 from chamberflux_xl.readers.options import Options
@@ -42,6 +44,7 @@ class Document:
     view: View | None = None
     logs: Callable[[Hints], list[Log]] | None = None
     _tables: dict[str, list[Table]] = field(default_factory=dict)
+    _kept: dict[str, Grid] = field(default_factory=dict)
     _viewed: dict[str, list[Table]] = field(default_factory=dict, init=False)
 
     @property
@@ -70,9 +73,19 @@ class Document:
         seen.sheets.setdefault(option, {})[Source(self.name, sheet)] = self.sheets[sheet]
         return tables
 
+    def kept(self, sheet: str) -> Grid | None:
+        """The sheet, if it is one on which we keep an analyser's readings."""
+        if sheet and sheet not in self._kept:
+            with suppress(UserError):
+                self._found(sheet)
+        return self._kept.get(sheet)
+
     def _found(self, sheet: str) -> list[Table]:
         if sheet not in self._tables:
-            grid = self.sheets[sheet]()
+            grid = self._kept.get(sheet) or self.sheets[sheet]()
+            if is_kept(grid):
+                self._kept[sheet] = grid
+                raise UserError(f'The sheet "{sheet}" holds an analyser\'s readings. Name another.')
             try:
                 self._tables[sheet] = find_tables(grid, Source(self.name, sheet))
             except UserError as error:

@@ -12,7 +12,7 @@ End Sub
 
 ' Also called by the button in ErrorAnalysis.xlsm, so its name and argument must stay.
 Public Sub ChamberfluxPress(ByVal key As String)
-    Dim book As Workbook, folder As String, answerPath As String, problem As String
+    Dim book As Workbook, folder As String, answerPath As String, problem As String, files As Variant
     On Error GoTo Failed
     Set book = ActiveWorkbook
     If NeedsBook(key) And book Is Nothing Then
@@ -20,8 +20,12 @@ Public Sub ChamberfluxPress(ByVal key As String)
     ElseIf key = "repair" Then
         Repair book
     Else
+        If PicksFiles(key) Then
+            files = PickedFiles()
+            If Not IsArray(files) Then Exit Sub
+        End If
         folder = WorkFolder()
-        If folder <> "" Then AskPython key, book, folder, answerPath
+        If folder <> "" Then AskPython key, book, folder, files, answerPath
     End If
     Exit Sub
 Failed:
@@ -49,7 +53,8 @@ Private Sub Repair(ByVal book As Workbook)
 #End If
 End Sub
 
-Private Sub AskPython(ByVal key As String, ByVal book As Workbook, ByVal folder As String, answerPath As String)
+Private Sub AskPython(ByVal key As String, ByVal book As Workbook, ByVal folder As String, ByVal files As Variant, _
+        answerPath As String)
     Dim sheetName As String, selected As String, holds As String, original As String, reply As Variant
     Application.StatusBar = PRODUCT_NAME & " is working..."
     If NeedsBook(key) Then
@@ -62,7 +67,7 @@ Private Sub AskPython(ByVal key As String, ByVal book As Workbook, ByVal folder 
     Application.StatusBar = PRODUCT_NAME & ": calculating. A large table can take some minutes..."
     ' Or Excel would keep saying that it is waiting for another application.
     Application.DisplayAlerts = False
-    reply = Exchange(folder, Array(key, folder, sheetName, selected, holds, original))
+    reply = Exchange(folder, WithFiles(Array(key, folder, sheetName, selected, holds, original), files))
     Application.DisplayAlerts = True
     answerPath = reply(2)
     If reply(0) = "open" Then OpenUnsaved reply(2)

@@ -72,8 +72,13 @@ class Menu(unohelper.Base, XDispatchProvider, XNotifyingDispatch, XInitializatio
     def dispatch(self, url: Any, arguments: Any) -> None:
         self.dispatchWithNotification(url, arguments, None)
 
-    def dispatchWithNotification(self, url: Any, _arguments: Any, listener: Any) -> None:
-        failed, message = menu.press(self._context, self._frame, _worker, url.Path, _SETTINGS)
+    def dispatchWithNotification(self, url: Any, arguments: Any, listener: Any) -> None:
+        failed, message, files = False, "", []
+        picks_files = url.Path in _SETTINGS["picking"]
+        if picks_files:
+            files = menu.picked_files(self._context, self._frame, arguments)
+        if files or not picks_files:
+            failed, message = menu.press(self._context, self._frame, _worker, url.Path, _SETTINGS, files)
         if message:
             menu.tell(self._frame, message, failed)
         if listener:

@@ -9,6 +9,7 @@ from typing import Any
 
 import uno
 from com.sun.star.beans import PropertyValue
+from com.sun.star.ui.dialogs.TemplateDescription import FILEOPEN_SIMPLE
 
 from chamberflux_calc.client import Progress, Worker, WorkerFailed
 from chamberflux_calc.links import repair
@@ -25,7 +26,25 @@ def _properties(**values: Any) -> tuple[Any, ...]:
     return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
 
 
-def press(context: Any, frame: Any, worker: Worker, key: str, settings: dict[str, Any]) -> tuple[bool, str]:
+def picked_files(context: Any, frame: Any, arguments: Any) -> list[str]:
+    """None if the user cancels. A macro may name them instead, as the URLs in the argument Files."""
+    urls = next((argument.Value for argument in arguments if argument.Name == "Files"), None)
+    if urls is None:
+        picker = context.ServiceManager.createInstanceWithArgumentsAndContext(
+            "com.sun.star.ui.dialogs.FilePicker", (uno.Any("short", FILEOPEN_SIMPLE),), context
+        )
+        picker.setTitle("Pick the analyser's files, and any field sheet")
+        picker.setMultiSelectionMode(True)
+        document = frame.getController().getModel()
+        if document.URL.startswith("file:"):
+            picker.setDisplayDirectory(document.URL.rpartition("/")[0])
+        urls = picker.getSelectedFiles() if picker.execute() else ()
+    return [uno.fileUrlToSystemPath(url) if url.startswith("file:") else url for url in urls]
+
+
+def press(
+    context: Any, frame: Any, worker: Worker, key: str, settings: dict[str, Any], files: list[str]
+) -> tuple[bool, str]:
     """Returns whether it failed, and what to tell the user."""
     document, status = frame.getController().getModel(), frame.createStatusIndicator()
     status.start("chamberflux-xl is working...", 100)
@@ -43,6 +62,7 @@ def press(context: Any, frame: Any, worker: Worker, key: str, settings: dict[str
             return False, repair(document, settings["formulas"], settings["twins"])
         with tempfile.TemporaryDirectory(prefix="chamberflux-") as folder:
             request: dict[str, Any] = {"press": key, "folder": folder, "sheet": "", "selection": ""}
+            request["files"] = files
             if settings["buttons"][key]:
                 request.update(_snapshot(document, Path(folder) / settings["snapshot"]))
                 request["holds_sheets"] = _holds_sheets(document)
