@@ -132,7 +132,7 @@ def test_an_unclear_window_is_refused(decide, rows):
 
 def test_a_window_past_the_opening_is_flagged(tmp_path):
     log = steady_log(noise=1.0)
-    sheet = write_sheet(tmp_path, replace(log, ends=log.ends + [0, 30, 0]))
+    sheet = write_sheet(tmp_path, replace(log, ends=log.ends + np.array([0, 30, 0])))
     found = of_gas(fluxes(write_day(tmp_path, log), closures=sheet, **KEYWORDS))
     assert ["past the opening" in flags for flags in found["flags"]] == [False, True, False]
 
