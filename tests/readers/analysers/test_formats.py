@@ -207,6 +207,24 @@ def test_smart_chamber_file_that_breaks_off_keeps_its_whole_closures(path):
     assert 'REP_1 of "B"' in log.notices[0]
 
 
+def test_smart_chamber_collar_without_its_name_does_not_take_the_last_ones(path):
+    edit(files.write_smart_chamber(path, [closure("A"), closure("B", 2)]), '"B": {', "")
+    assert [mark.name[:9] for mark in read_log(path).marks] == ["A", "collar in"]
+
+
+def test_egm4_line_with_no_such_date_costs_only_itself(path):
+    edit(files.write_egm4(path, [closure()]), "0003\t21\t04", "0003\t21\t44")
+    log = read_log(path, year=2026)
+    assert (log.seconds - ZERO).tolist() == [0, 1, *range(3, 40)]
+    assert "Line 6 is" in log.notices[0]
+
+
+def test_egm5_with_a_column_put_in_is_refused(path):
+    edit(files.write_egm5(path, [closure()]), r"(Time|:\d\d),", r"\1,7,")
+    with pytest.raises(UserError, match="EGM-5's order"):
+        read_log(path)
+
+
 def test_li8250(path):
     log = read_log(files.write_li8250(path, closure(" ", -600, np.arange(-5, 40), port=4)))
     (mark,) = log.marks

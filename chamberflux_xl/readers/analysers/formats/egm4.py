@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats
-from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.formats import stored, traces
+from chamberflux_xl.readers.analysers.formats.broken import BrokenLines
 from chamberflux_xl.readers.analysers.formats.content import Content
 from chamberflux_xl.readers.analysers.formats.merging import merged
 from chamberflux_xl.readers.analysers.formats.records import Wanted
@@ -43,8 +43,11 @@ def read(content: Content, source: Source, hints: Hints) -> list[Log]:
 
 
 def _log(section: Section, source: Source, hints: Hints) -> Log:
-    columns, size = section.columns, len(section.rows)
-    seconds, marks = _closures(_minutes(section, hints), columns)
+    minutes, size = _minutes(section, hints), len(section.rows)
+    is_dated, undated = ~np.isnan(minutes), BrokenLines()
+    undated.add(section.rows[~is_dated].tolist())
+    columns = {name: values[is_dated] for name, values in section.columns.items()}
+    seconds, marks = _closures(minutes[is_dated], columns)
     millibar = traces.measured(columns.get("ATMP"))
     claimed = sum(int(count) for note in section.notes.values() for count in _RECEIVED.findall(note))
     notices = [f"The last line counts {claimed} records, but the file has {size}."] if claimed > size else []
@@ -56,35 +59,36 @@ def _log(section: Section, source: Source, hints: Hints) -> Log:
         source,
         "EGM-4",
         seconds,
-        section.rows,
+        section.rows[is_dated],
         {"CO2": traces.trace(columns["CO2 Ref"], "CO2 Ref", "ppm", False)},
         water=None
         if millibar is None
         else traces.water(columns.get("mb Ref"), np.where(millibar > 0, millibar, np.nan)),
         pressure_kpa=None if millibar is None else millibar / 10,
         marks=marks,
-        notices=notices,
+        notices=[*undated.notices(len(seconds)), *notices],
     )
 
 
 def _minutes(section: Section, hints: Hints) -> Floats:
-    """The start of each reading's minute, in seconds. The year that is given is the first reading's."""
+    """The start of each reading's minute, or NaN. The year that is given is the first reading's."""
     day, month, hour, minute = (section.columns[name] for name in ("Day", "Month", "Hour", "Min"))
     if not len(day):
         return np.empty(0)
     if hints.year is None:
         raise about_year(f"day {day[0]:g} of month {month[0]:g}")
-    years = hints.year + np.cumsum(np.diff(month, prepend=month[0]) < -6)
-    seconds = []
-    for row, *parts in zip(section.rows, years, month, day, hour, minute, strict=True):
-        try:
-            written = "{:04.0f}-{:02.0f}-{:02.0f}T{:02.0f}:{:02.0f}Z".format(*parts)
-            seconds.append(datetime.datetime.fromisoformat(written).timestamp())
-        except ValueError as error:
-            raise UserError(
-                f"Line {row} has a date or time that does not exist in {parts[0]}. Check the line and --year."
-            ) from error
-    return np.array(seconds)
+    is_new_year = (month[:-1] <= 12) & (month[1:] >= 1) & (np.diff(month) < -6)
+    years = hints.year + np.cumsum(np.append(False, is_new_year))
+    return np.array([_seconds(parts) for parts in zip(years, month, day, hour, minute, strict=True)])
+
+
+def _seconds(parts: tuple[float, ...]) -> float:
+    try:
+        return datetime.datetime.fromisoformat(
+            "{:04.0f}-{:02.0f}-{:02.0f}T{:02.0f}:{:02.0f}Z".format(*parts)
+        ).timestamp()
+    except ValueError:
+        return np.nan
 
 
 def _closures(minutes: Floats, columns: Mapping[str, Floats]) -> tuple[Floats, list[Mark]]:

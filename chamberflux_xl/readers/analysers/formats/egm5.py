@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.formats import fields, stored, traces
 from chamberflux_xl.readers.analysers.formats.content import Content
 from chamberflux_xl.readers.analysers.formats.merging import merged
@@ -29,13 +30,21 @@ _FIELDS = {"M1": 12, "M3": 17, "M5": 22}
 _WAITING, _MEASURING = (20, 50, 60), (25, 55, 65)
 
 
+def _check_header(line: str) -> None:
+    names = fields.split(line, fields.separator_of(line))
+    if any(name in _NAMES and _NAMES.index(name) != at for at, name in enumerate(names)):
+        raise UserError("The columns are not in the EGM-5's order. Use the file as the analyser wrote it.")
+
+
 def _mend(line: str) -> str:
-    """A whole line gets all fields, without any checksum after them."""
+    """A whole line gets all fields, and any other keeps only its tag."""
+    if line.lstrip('" ').startswith("Tag("):
+        _check_header(line)
     count = _FIELDS.get(line.lstrip('" ')[:2])
     cells = fields.filled(fields.split(line, fields.separator_of(line))) if count else []
-    if not count or not count <= len(cells) <= count + 1:
+    if not count or len(cells) != count:
         return "\t".join(cells[:1]) or line
-    return "\t".join([*cells[:count], *["nan"] * (len(_NAMES) - count)])
+    return "\t".join([*cells, *["nan"] * (len(_NAMES) - count)])
 
 
 def _wanted(names: list[str]) -> Wanted:
@@ -48,7 +57,7 @@ _DIALECT = Dialect(
     reading="M[135]",
     wanted=_wanted,
     notes="Start|End",
-    skipped=r"Tag|Zero|R\d|[EVWZ]\W|\*",
+    skipped=r"sep=|Tag|Zero|R\d|[EVWZ]\W|\*",
     mend=_mend,
 )
 

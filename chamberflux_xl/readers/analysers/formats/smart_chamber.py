@@ -54,12 +54,17 @@ def read(content: Content, source: Source, hints: Hints) -> list[Log]:
 def _repetitions(text: str) -> Iterator[tuple[str, str, int, str]]:
     """The collar, number and first line of each, and the text from its start to the next."""
     collar, line, counted_to = "", 1, 0
+    numbers: set[str] = set()
     for match, following in pairwise([*_COLLAR_OR_REPETITION.finditer(text), None]):
         assert match
         if match[2]:
-            collar = _decoded(match[2])
+            collar, numbers = _decoded(match[2]), set()
             continue
         line, counted_to = line + text.count("\n", counted_to, match.start()), match.start()
+        if not collar or match[1] in numbers:
+            # Its name is missing or damaged, and the last collar's must not be taken.
+            collar, numbers = f"collar in line {line}", set()
+        numbers.add(match[1])
         yield collar, match[1], line, text[match.end() : following.start() if following else None]
 
 
