@@ -63,6 +63,10 @@ def method_choice(table: Tables, **options: Any) -> pd.DataFrame:
     """The sheet Method choice: each candidate's expected error in a total, in %."""
     run = run_reading(_read(table, options))
     _warn(run.notices)
+    if run.season.samples.is_dense:
+        raise UserError(
+            "An analyser's closures each get their own method. The column reason of the fluxes says why."
+        )
     rows = [
         (gas.result.series.gas, method.name, error.bias, error.rmse, error.of_mean, method == gas.method)
         for gas in run.season.recommended

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from example_analyser import example_field_sheet, example_log
 from example_closures import example_workbook
 from example_gc_run import example_gc_run
 from example_season import example_season
@@ -16,5 +17,7 @@ write_atomically(ROOT / "docs" / "formulas.md", reference_markdown().encode())
 write_atomically(ROOT / "examples" / "closures.xlsx", example_workbook())
 write_atomically(ROOT / "examples" / "gc_run.xlsx", example_gc_run())
 write_atomically(ROOT / "examples" / "season.csv", example_season())
+write_atomically(ROOT / "examples" / "analyser.data", example_log())
+write_atomically(ROOT / "examples" / "field_sheet.csv", example_field_sheet())
 for template in TEMPLATES.values():
     write_atomically(ROOT / "workbooks" / template.file_name, template.build())

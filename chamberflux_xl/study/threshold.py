@@ -48,7 +48,7 @@ def apply_threshold(
 def _under_threshold(result: GasFluxes) -> Flags:
     settings, columns = result.settings, result.columns
     if result.series.trace:
-        return np.abs(columns["LR"]) < columns["MDF"]
+        return np.abs(columns["recommended_flux"]) < columns["MDF"]
     quiet = (columns["VBF"] == "fail") & (settings.screen != "MDF")
     primary = np.where(
         (columns["n"] > 3) & ~np.isnan(columns[settings.scheme]), columns[settings.scheme], columns["LR"]

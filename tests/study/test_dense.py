@@ -130,11 +130,15 @@ def test_an_unclear_window_is_refused(decide, rows):
         decide(steady_log(), *(("P1", "", words) for words in rows))
 
 
-def test_a_window_past_the_opening_is_flagged(tmp_path):
+def test_a_window_past_the_opening_is_flagged_and_our_flux_ends_there(tmp_path):
     log = steady_log(noise=1.0)
     sheet = write_sheet(tmp_path, replace(log, ends=log.ends + np.array([0, 30, 0])))
     found = of_gas(fluxes(write_day(tmp_path, log), closures=sheet, **KEYWORDS))
     assert ["past the opening" in flags for flags in found["flags"]] == [False, True, False]
+    true = true_fluxes(log)[1]
+    assert found.recommended_flux[1] == pytest.approx(true, rel=0.03) and found.LR[1] < 0.7 * true
+    named = of_gas(fluxes(tmp_path / "day.data", closures=sheet, method="LR", **KEYWORDS))
+    assert named.recommended_flux[1] == found.LR[1]
 
 
 @pytest.mark.parametrize("method", [None, "LR-CBC", "HMR-CBC"])

@@ -6,7 +6,7 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.readers.analysers import plan as plans
-from chamberflux_xl.readers.analysers.account import account_for_logs
+from chamberflux_xl.readers.analysers.account import account_for_days, account_for_logs
 from chamberflux_xl.readers.analysers.chambers import read_chambers
 from chamberflux_xl.readers.analysers.clocks import Offsets, read_offsets, report_offsets
 from chamberflux_xl.readers.analysers.collecting import EACH_FILE, collect
@@ -66,7 +66,8 @@ def read_analysers(sources: Sources, inquiry: Inquiry) -> Samples | None:
     reader.table = with_joined(reader, sources, reader.table)
     reader.seen.show(reader.table)
     plan = _with_lengths(reader, plan)
-    if not inquiry.seen.draft:
+    if noted and not inquiry.seen.draft:
+        account_for_days(inquiry, plan, records)
         report_offsets(inquiry, plan, records, offsets)
     return _samples(reader, plan, instruments, collected.headers, dates, starts)
 
@@ -115,7 +116,7 @@ def _with_times(reader: Reader, plan: Plan, noted: Noted | None) -> tuple[Dates,
     dates = Column(date.name if date and date is not start else "date", as_iso(days, [""] * len(days)))
     starts = Column("start", list(map(clock_text, plan.noted.tolist())), added=True)
     used = {column.header for column in reader.measured}
-    gone = {column.header for column in (date, start) if column}
+    gone = {column.header for column in (date, start, dates, starts) if column}
     kept = [column for column in plan.table.columns if column.header not in gone]
     reader.table = replace(plan.table, columns=[*kept, dates, starts])
     reader.measured = {dates, *(column for column in kept if column.header in used)}
@@ -144,7 +145,7 @@ def _samples(
     starts: Column,
 ) -> Samples | None:
     height, air, doubts = read_chambers(reader, plan, instruments, log_headers)
-    warnings: dict[str, Flags] = {**plan.warnings, **doubts, UNCONFIRMED: unconfirmed(reader.table)}
+    warnings: dict[str, Flags] = {**plan.warnings, **doubts, UNCONFIRMED: unconfirmed(reader)}
     gases, days = read_series(reader, plan, instruments, warnings), dates.readings[0]
     identity = name_closures(reader, dates, starts)
     soils = read_soils(reader, identity.closures, [series.gas for series in gases])

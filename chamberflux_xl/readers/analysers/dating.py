@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -55,7 +56,18 @@ def settle_dates(
         order = _of_logs(inquiry, name, by_order, days)
         inquiry.account[f"dates of {name}"] = {"dmy": "day first", "mdy": "month first"}[order]
         logs += by_order[order]
-    return logs, days
+    return [_on_its_day(log, days) for log in logs], days
+
+
+def _on_its_day(log: Log, days: Floats | None) -> Log:
+    """A log with times of day alone begins on the field sheet's date."""
+    if days is None or not len(log.seconds) or not 0 <= log.seconds[0] < DAY_S:
+        return log
+    if np.nanmax(days) - np.nanmin(days) > log.seconds.max() // DAY_S:
+        raise UserError(
+            f"{log.source} has no dates, and the field sheet has several. Give it a column of dates."
+        )
+    return replace(log, seconds=log.seconds + (np.nanmin(days) - EPOCH_DAY) * DAY_S)
 
 
 def _of_sheet(noted: Noted, sure: set[float], possible: set[float]) -> Floats:

@@ -10,7 +10,7 @@ from chamberflux_xl.core.traces.rises import find_rises
 from chamberflux_xl.readers.analysers.dating import day_of
 from chamberflux_xl.readers.files.grid import Grid
 from chamberflux_xl.readers.tables.dates import iso
-from chamberflux_xl.readers.tables.table import Table
+from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.study.traces import Record, clock_text
 
 DRAFT = "Closures"
@@ -51,9 +51,10 @@ def draft_sheet(records: Sequence[Record]) -> Grid:
     return Grid(rows, list(range(1, len(rows) + 1)), "drafted from the concentrations", ",")
 
 
-def unconfirmed(table: Table) -> Flags:
+def unconfirmed(reader: Reader) -> Flags:
     """The rows of a draft that have neither been named nor had their note removed."""
-    note, plot = table.find(_TO_CONFIRM), table.find(_PLOT)
+    note, plot = reader.table.find(_TO_CONFIRM), reader.table.find(_PLOT)
     if note is None:
-        return np.zeros(len(table), bool)
+        return np.zeros(len(reader.table), bool)
+    reader.measured.add(note)
     return ~note.blank & (plot.blank if plot else True)

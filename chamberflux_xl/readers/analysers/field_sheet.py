@@ -1,5 +1,6 @@
 """What a field sheet says of when each chamber was closed, and for how long."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,9 @@ from chamberflux_xl.study.traces import DAY_S, LONGEST_S
 UNREADABLE_START = "an unreadable start (write it as 10:52 or 10:52:30)"
 # A bare length under so many seconds is more likely in minutes.
 _SHORTEST_BARE_S = 20.0
+
+# What a spreadsheet puts before a time that has no date.
+_NO_REAL_DAY = re.compile(r"1899-12-3|190[04]-01-0")
 
 _OF_A_TIME = (
     "time times date datetime timestamp clock at of the chamber lid closure obs observation measurement meas "
@@ -154,7 +158,7 @@ def _date_column(reader: Reader, start: Column | None) -> Column | None:
     table = reader.table
     # The option may be meant for the table of readings.
     found = table.find_all(reader.options.date) if reader.options.date else []
-    if not found and start and shows_dates(start):
+    if not found and start and shows_dates(start) and not any(map(_NO_REAL_DAY.match, start.texts)):
         return start
     of_start = [c for c in table.columns if set(c.meaning.words) == {"start", "date"}]
     found = found or table.with_role("date") or of_start

@@ -15,7 +15,7 @@ from chamberflux_xl.readers.tables.headers import FROM_A_TANK, meaning
 from chamberflux_xl.readers.tables.table import as_text
 
 _NUMERIC = re.compile(r"[-+−]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d+)?")
-_CLOCK = re.compile(r"\d\d?:\d\d:\d\d")
+_CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

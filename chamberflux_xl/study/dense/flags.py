@@ -97,16 +97,16 @@ def inspect_counts(findings: Findings, trace: GasTrace, closures: Counts, times:
 
 def inspect_shapes(
     findings: Findings, trace: GasTrace, closures: Counts, times: Floats, ppm: Floats, openings: Floats
-) -> Flags:
-    """Returns the closures that are disturbed. `openings` has a value for every closure."""
-    opened, steps = openings[closures], find_steps(times, ppm)
-    was_open = (opened < np.fmax.reduce(times, axis=1)) & (opened > times[:, 0])
-    has_step = ~np.isnan(steps) & ~(was_open & (steps >= opened - _AT_OPENING_S))
-    for marked, seconds, words in (
-        (was_open, opened, "its window runs past the opening ({}: shorten it among the decisions)"),
-        (has_step, steps, "a step ({}: a bubble, or a knock?)"),
+) -> tuple[Floats, Flags]:
+    """Returns when each of the closures was opened within this window, or NaN, and those with a step before that."""
+    opened = openings[closures]
+    opened = np.where((opened < np.fmax.reduce(times, axis=1)) & (opened > times[:, 0]), opened, np.nan)
+    steps = find_steps(times, np.where(times > opened[:, None] - _AT_OPENING_S, np.nan, ppm))
+    for seconds, words in (
+        (opened, "its window runs past the opening ({})"),
+        (steps, "a step ({}: a bubble, or a knock?)"),
     ):
-        for row in np.flatnonzero(marked).tolist():
+        for row in np.flatnonzero(~np.isnan(seconds)).tolist():
             clock = clock_text(trace.starts[closures[row]] + seconds[row])
             findings.warn(closures[[row]], words.format(f"at {seconds[row]:.0f} s, {clock}"))
-    return was_open | has_step
+    return opened, ~np.isnan(steps)

@@ -33,13 +33,15 @@ from chamberflux_xl.study.groups import codes
 from chamberflux_xl.study.published import Published
 from chamberflux_xl.study.samples import GasSeries, Samples
 from chamberflux_xl.study.threshold import apply_threshold
-from chamberflux_xl.study.traces import in_chunks
+from chamberflux_xl.study.traces import GasTrace, in_chunks
 
 # The others are made for three or four vials.
 DENSE_SCHEMES = ("LR", "QR", "rQR", "HMR", "NDFE", "Exp", "Robust")
 AT_CLOSING = " at closing"
 _ALWAYS_FITTED = ("LR", "QR", "rQR", "HMR")
 _HOUR_S = 3600.0
+# A window that runs past the opening is cut so long before it, if so many readings are left.
+_BEFORE_OPENING_S, _LEAST_LEFT = 2.0, 8
 # As a share of a flux, the chamber bias that a few minutes leave in a usual soil where none is corrected for.
 _UNCORRECTED = 0.03
 # Of a total, which pools the noise of several closures.
@@ -50,9 +52,11 @@ _DEGREES = 20.0
 class DenseFluxes(Published):
     """`models` has, for every closure, the curve whose slope its recommended flux starts from, or "".
 
-    `reasons` say why. `corrected` counts the recommended fluxes that are corrected for chamber bias.
+    `reasons` say why, and `fitted` has its readings.
+    `corrected` counts the recommended fluxes that are corrected for chamber bias.
     """
 
+    fitted: GasTrace
     models: np.ndarray
     reasons: np.ndarray
     corrected: int
@@ -88,8 +92,7 @@ def calculate_dense(
         inspect_counts(findings, trace, closures, times)
         if (sound := ~findings.withheld[closures]).any():
             own = closures[sound], times[sound], ppm[sound]
-            disturbed = inspect_shapes(findings, trace, *own, openings)
-            work.add(own[0], WindowFits(series, settings, *own), disturbed)
+            work.add(*own, *inspect_shapes(findings, trace, *own, openings))
         done += len(closures)
         progress(done / len(sizes))
     return work.finished()
@@ -123,15 +126,35 @@ class _Calculation:
         )
         self._e1, self._borrowed = with_borrowed_soils(samples, e1, np.arange(size))
         self._models, self._reasons = np.full((2, size), "", dtype=object)
+        self._ends = self.trace.ends.copy()
         self._parts: dict[str, Floats] = defaultdict(partial(np.zeros, size))
 
-    def add(self, closures: Counts, fits: WindowFits, disturbed: Flags) -> None:
+    def add(self, closures: Counts, times: Floats, ppm: Floats, opened: Floats, has_step: Flags) -> None:
+        """Each scheme's column is of the whole window. Our own choice ends where the chamber was `opened`."""
+        result, settings = self.result, self.result.settings
+        fits, scale = (
+            WindowFits(result.series, settings, closures, times, ppm),
+            _HOUR_S * result.scale[closures],
+        )
+        for scheme in dict.fromkeys(filter(None, [*_ALWAYS_FITTED, settings.scheme])):
+            result.columns[scheme][closures] = scale * fits.fit(scheme).flux
+        slopes = fits.slopes
+        for name, values in (("HMR_used", slopes.curve.used), ("r2", slopes.line.r2), ("g_factor", slopes.g)):
+            result.columns[name][closures] = values
+        was_open, is_closed = ~np.isnan(opened), times < opened[:, None] - _BEFORE_OPENING_S
+        is_ours = ~result.choices[closures].astype(bool) & (not settings.method and not settings.scheme)
+        is_cut = is_ours & (is_closed.sum(axis=1) >= _LEAST_LEFT)
+        if is_cut.any():
+            kept = (np.where(is_cut[:, None] & ~is_closed, np.nan, values) for values in (times, ppm))
+            fits = WindowFits(result.series, settings, closures, *kept)
+            self._ends[closures[is_cut]] = (self.trace.starts[closures] + opened - _BEFORE_OPENING_S)[is_cut]
+        self._choose(closures, fits, has_step | (was_open & ~is_cut))
+        for reasons in (result.columns["reason"], self._reasons):
+            reasons[closures[is_cut]] += "; fitted only up to the opening"
+
+    def _choose(self, closures: Counts, fits: WindowFits, disturbed: Flags) -> None:
         result, slopes = self.result, fits.slopes
         settings, columns, scale = result.settings, result.columns, _HOUR_S * result.scale[closures]
-        for scheme in dict.fromkeys(filter(None, [*_ALWAYS_FITTED, settings.scheme])):
-            columns[scheme][closures] = scale * fits.fit(scheme).flux
-        columns["HMR_used"][closures], columns["r2"][closures] = slopes.curve.used, slopes.line.r2
-        columns["g_factor"][closures] = slopes.g
         columns["MDF"][closures] = settings.detection_limit or scale * slopes.detection_limit
         ours = fits.our_choice(disturbed)
         plain = self._estimate(closures, fits, ours, settings.scheme)
@@ -249,6 +272,7 @@ class _Calculation:
             self._parts[name][members] for name in ("noise", "own", "shared", "offset", "corrected")
         )
         errors = Errors(noise, own, shared, offset + shift, _DEGREES)
+        fitted = replace(self.trace, ends=self._ends)
         return DenseFluxes(
-            result, members, replaced, self._models, self._reasons, int(corrected.sum()), errors
+            result, members, replaced, fitted, self._models, self._reasons, int(corrected.sum()), errors
         )

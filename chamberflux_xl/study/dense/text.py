@@ -21,7 +21,7 @@ def headline(gas: DenseFluxes) -> str:
     words = in_a_row([f"{name} for {count:,}" for name, count in counts.most_common()])
     if gas.corrected:
         words += f"; {gas.corrected:,} corrected for chamber bias"
-    quiet = int((np.abs(gas.result.columns["LR"]) < gas.result.columns["MDF"]).sum())
+    quiet = int((np.abs(gas.result.columns["flux"]) < gas.result.columns["MDF"]).sum())
     return f"{words}; {quiet:,} under the MDF" if quiet else words
 
 
@@ -65,6 +65,10 @@ def about_readings(samples: Samples, gases: Sequence[DenseFluxes]) -> list[str]:
     if gases:
         applied = "; ".join(f"{_names([gas])}: {headline(gas).split(';')[0]}" for gas in gases)
         sentences.append(f"The numbers of closures were, for {applied}.")
+    if any(
+        (gas.fitted.ends < gas.result.series.trace.ends).any() for gas in gases if gas.result.series.trace
+    ):
+        sentences.append("Where the readings showed that a chamber was opened early, the fit ended there.")
     if corrected := [gas for gas in gases if gas.corrected]:
         sentences.append(
             f"Emissions of {_names(corrected)} were corrected for chamber bias (Venterea & Parkin 2012), by the "

@@ -193,3 +193,22 @@ def test_without_a_sheet_one_is_drafted_to_be_named_and_confirmed(tmp_path):
     assert list(found.id) == ["P1", "P2", "P3"] and set(found["flags"]) == {""}
     chamberflux("flux", log)
     assert draft.read_text() == edited and (tmp_path / "day-closures-2.csv").is_file()
+
+
+def test_a_day_that_the_sheet_lacks_is_told(tmp_path):
+    files = [*write_day(tmp_path, LOG), *write_day(tmp_path, LOG, MORNING.replace(day=15), "next")]
+    assert "readings of 2026-05-15 are not used" in notes(
+        fluxes(files, closures=write_sheet(tmp_path, LOG), **KEYWORDS)
+    )
+
+
+def test_a_time_that_a_spreadsheet_gave_a_day_of_its_own(run):
+    assert_true(run("plot,Date,start\nA,2026-05-14,1899-12-31 10:02:00", length=120), slice(1))
+
+
+def test_a_log_without_dates_takes_the_sheets(tmp_path):
+    stamps = (MORNING + datetime.timedelta(seconds=float(second)) for second in LOG.seconds)
+    rows = (f"{stamp:%H:%M:%S},{ppm:.3f}" for stamp, ppm in zip(stamps, LOG.gases["CO2"], strict=True))
+    (tmp_path / "log.csv").write_text("\n".join(["time,CO2 (ppm)", *rows]))
+    found = fluxes(tmp_path / "log.csv", closures=write_sheet(tmp_path, LOG), dead_band=10, **KEYWORDS)
+    assert (set(found.date), set(found.n)) == ({"2026-05-14"}, {110})
