@@ -51,6 +51,9 @@ def real_traces(name):
     rows = [row for row in rows if len(row) >= len(header) - 1 and _CLOCK.search(row[at])]
     seconds = np.unwrap([clock_seconds(row[at]) for row in rows], period=86400)
     return {
-        gas: (seconds, factor * np.array([float(row[header.index(column)].replace("NA", "nan")) for row in rows]))
+        gas: (
+            seconds,
+            factor * np.array([float(row[header.index(column)].replace("NA", "nan")) for row in rows]),
+        )
         for gas, (column, factor) in gases.items()
     }

@@ -10,22 +10,33 @@ from chamberflux_xl.core.traces.trace import Trace
 _REACH_IN_NOISE = 6.0
 _LEAST_REACH_S = 8.0
 _MOST_PLACES = 32
+# In squared noise.
+_EVIDENT = 6.0
 
 
 def start_of(stretch: Stretch, trace: Trace, earliest: float) -> float:
     """Where the closure's curve meets air that is level, drifting or still flushing.
 
-    If the trace jumps there, they do not meet, and the pieces' own cut stands.
+    If the trace jumps there, they do not meet, and only the readings after the jump count.
     """
     first = stretch.pieces[0]
     reach = 2 * _REACH_IN_NOISE * first.noise / abs(first.slope)
     reach = min(max(reach, _LEAST_REACH_S, 1.5 * trace.step), stretch.length / 2)
     since_s = max(first.start - 4 * reach, min(stretch.lead_in, first.start - 2 * trace.step), earliest)
-    seconds, ppm = trace.between(since_s, first.start + min(5 * reach, 0.9 * stretch.length))
-    if len(seconds) < 5 or seconds[0] >= first.start:
-        return first.start
     latest = first.start + min(reach, max(first.length / 3, trace.step))
-    places = np.linspace(max(first.start - reach, seconds[0]), latest, _MOST_PLACES)
+    for begins in (since_s, first.start):
+        seconds, ppm = trace.between(begins, first.start + min(5 * reach, 0.9 * stretch.length))
+        if len(seconds) >= 5:
+            places = np.linspace(max(first.start - reach, seconds[0]), latest, _MOST_PLACES)
+            misfit = _start_misfits(stretch, seconds, ppm, places, reach)
+            if _fits(misfit.min(), len(ppm), stretch):
+                is_evident = begins < first.start or misfit.min() < misfit[0] - _EVIDENT * first.noise**2
+                return float(places[misfit.argmin()]) if is_evident else first.start
+    return first.start
+
+
+def _start_misfits(stretch: Stretch, seconds: Floats, ppm: Floats, places: Floats, reach: float) -> Floats:
+    first = stretch.pieces[0]
     since = seconds - places[:, None]
     # Noise hides a slight bend from the pieces, and a line through a bent rise begins too early.
     kappas = stretch.kappa(10 * reach) + np.array([0, 0.8 / stretch.length])[:, None, None, None]
@@ -34,9 +45,7 @@ def start_of(stretch: Stretch, trace: Trace, earliest: float) -> float:
     flushing = np.exp((seconds[0] - seconds) / paces) - np.exp((seconds[0] - places[:, None]) / paces)
     air = np.concatenate([np.zeros((1, *since.shape)), np.maximum(flushing, 0)])
     # Level air is the likeliest.
-    misfit = (_misfit(air, rise, ppm) + first.noise**2 * np.array([[0], [4], [4]])).min(axis=(0, 1))
-    best = misfit.argmin()
-    return float(places[best]) if _fits(misfit[best], len(ppm), stretch) else first.start - trace.step / 2
+    return (_misfit(air, rise, ppm) + first.noise**2 * np.array([[0], [4], [4]])).min(axis=(0, 1))
 
 
 def end_of(stretch: Stretch, trace: Trace) -> float:

@@ -7,6 +7,7 @@ are left out as far as they lie off that curve, on either side, so neither steep
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.core.traces.disturbances import turns_back
@@ -15,13 +16,17 @@ from chamberflux_xl.core.traces.rows import Parabolas, Rows, at_places
 DEFAULT_S = 10.0
 _MIXING_S = 5.0
 # κ × the window's length.
-_BENDS = (0.01, 0.5, 1.0, 1.6, 2.3, 3.2, 4.4, 6.0)
+_BENDS = 0.01 + 0.7 * np.arange(10)
 # In squared noise: the price of each reading left out, and of supposing a level lead-in.
 _PRICE_OF_READING, _PRICE_OF_LEAD_IN = 4.0, 6.0
-# No real closure is exactly exponential, so this share of its change counts as noise too.
-_ROUGHNESS = 0.004
+# No real closure is exactly exponential, so these shares of its change and of its bow count as noise too.
+_ROUGHNESS, _ROUGHNESS_OF_BOW = 0.008, 0.15
+# Placing is over soon, so readings this late cost twice as much.
+_LATE_S = 60.0
 # A gas shows the closure if its change over the later readings is this many standard errors.
 _SHOWS = 6.0
+# Where that is measured, in shares of the window. The second is a further chance, so it counts half.
+_MIDDLE, _BEFORE_AN_OPENING = (0.33, 0.88), (0.2, 0.6)
 # CO2 has no bubbles, so another gas must be this much clearer to be used.
 _TRUST_IN_CO2 = 3.0
 _FEWEST_KEPT, _FEWEST_TO_JUDGE = 4, 6
@@ -45,7 +50,7 @@ def find_dead_bands(windows: Mapping[str, tuple[Floats, Floats]]) -> Floats:
         is_used = (clearest == at) & (rows.counts >= _FEWEST_TO_JUDGE)
         if is_used.any():
             shows = clarity[at, is_used] > _SHOWS
-            onset = _onsets(Rows(rows.times[is_used], rows.ppm[is_used], rows.counts[is_used]), shows)
+            onset = _onsets(rows.chosen(is_used), shows)
             bands[is_used] = np.maximum(np.ceil(onset + _MIXING_S), np.where(shows, 0, DEFAULT_S))
         leaves_enough = at_places(rows.times, rows.counts - _FEWEST_KEPT)
         longest = np.where(rows.counts > 0, np.minimum(longest, leaves_enough), longest)
@@ -53,28 +58,44 @@ def find_dead_bands(windows: Mapping[str, tuple[Floats, Floats]]) -> Floats:
 
 
 def _clarity(rows: Rows) -> Floats:
-    """The change over the middle of the window, in standard errors: clear of both placing and opening."""
-    first, last = rows.counts // 3, rows.counts - 1 - rows.counts // 8
+    clarity = _change_in_errors(rows, *_MIDDLE)
+    is_unclear = clarity <= _SHOWS
+    earlier = _change_in_errors(rows.chosen(is_unclear), *_BEFORE_AN_OPENING)
+    clarity[is_unclear] = np.maximum(clarity[is_unclear], earlier / 2)
+    return clarity
+
+
+def _change_in_errors(rows: Rows, *shares: float) -> Floats:
+    """The change between two shares of the readings, in standard errors."""
+    first, last = (np.round((rows.counts - 1) * share).astype(int) for share in shares)
     middle = Parabolas.through(rows, (rows.places >= first[:, None]) & (rows.places <= last[:, None]))
     change = np.abs(at_places(middle.fitted, last) - at_places(middle.fitted, first))
     independent = np.maximum(last - first + 1, 0) / middle.memory
-    return np.where(rows.counts >= _FEWEST_TO_JUDGE, change / middle.noise * np.sqrt(independent / 12 + 0.25), 0)
+    return np.where(
+        rows.counts >= _FEWEST_TO_JUDGE, change / middle.noise * np.sqrt(independent / 12 + 0.25), 0
+    )
 
 
-def _onsets(rows: Rows, shows: np.ndarray) -> Floats:
-    rows = rows.only(~(rows.times > turns_back(rows)[0][:, None]))
+def _onsets(rows: Rows, shows: NDArray[np.bool_]) -> Floats:
+    # An early turn is the opening of the closure before.
+    turn = turns_back(rows)[0][:, None]
+    rows = rows.only(~((rows.times > turn) & (turn > rows.times[:, -1:] / 2)))
     is_read, dropped = rows.is_read, rows.places
     later = Parabolas.through(rows, is_read & (dropped >= rows.counts[:, None] // 2 - 1))
-    change = at_places(later.fitted, rows.counts) - at_places(later.fitted, rows.counts // 2)
-    noise = np.hypot(later.noise, 2 * _ROUGHNESS * change)
+    levels = rows.despiked(1)
+    early, middle, last = (at_places(levels, rows.counts * eighths // 8) for eighths in (2, 5, 8))
+    bow = np.maximum(np.sign(last - early) * (middle - (early + last) / 2) - 2 * later.noise, 0)
+    noise = np.hypot(later.noise, _ROUGHNESS * np.abs(last - early) + _ROUGHNESS_OF_BOW * bow)
     y = (rows.ppm - rows.ppm[:, -1:]) / noise[:, None] * is_read
     x = (rows.times - rows.times[:, :1]) / np.maximum(np.ptp(rows.times, axis=1), 1e-9)[:, None]
-    # Leaving out one of a few readings costs as much as several of many.
-    price = _PRICE_OF_READING * (1 + 12 / rows.counts)[:, None]
+    memory = 1 + (later.memory - 1) * (later.noise / noise) ** 2
+    # One of a few readings is worth several of many, and slow noise leaves the curve by chance.
+    price = _PRICE_OF_READING * (1 + 12 / rows.counts) * np.where(shows, memory**0.25, 1 + memory**0.5)
+    price = price[:, None] * (1 + rows.times / _LATE_S)
     tried = slice(rows.ppm.shape[1] * 2 // 3 + 1)
     off_curve, level_first = _misfits(x, y, is_read, tried)
-    level_first += _PRICE_OF_LEAD_IN * later.memory[:, None]
-    cost = np.minimum(off_curve + price * dropped[tried], np.where(shows[:, None], level_first, np.inf))
+    level_first += _PRICE_OF_LEAD_IN * memory[:, None]
+    cost = np.minimum(off_curve + (price * dropped)[:, tried], np.where(shows[:, None], level_first, np.inf))
     is_possible = (x[:, tried] <= 0.55) & (dropped[tried] <= (rows.counts - _FEWEST_KEPT)[:, None])
     first_kept = np.where(is_possible, cost, np.inf).argmin(axis=1)
     # The allowance for mixing must not cost a sparse series its first good reading.
@@ -82,21 +103,30 @@ def _onsets(rows: Rows, shows: np.ndarray) -> Floats:
     return np.where(first_kept > 0, np.maximum(last_dropped, kept - _MIXING_S - 1), 0)
 
 
-def _misfits(x: Floats, y: Floats, is_read: np.ndarray, tried: slice) -> tuple[Floats, Floats]:
+def _misfits(x: Floats, y: Floats, is_read: NDArray[np.bool_], tried: slice) -> tuple[Floats, Floats]:
     """For each first reading kept, the squared residuals of the best curve: alone, and after a level lead-in."""
 
     def from_each(values: Floats) -> Floats:
         return np.cumsum(values[:, ::-1], axis=1)[:, ::-1][:, tried]
 
-    count, sum_y, sum_yy = np.maximum(from_each(is_read), 1), from_each(y), from_each(y * y)
+    count, sum_y, sum_yy = np.maximum(from_each(is_read.astype(float)), 1), from_each(y), from_each(y * y)
     all_count, all_y, all_yy = count[:, :1], sum_y[:, :1], sum_yy[:, :1]
-    alone, after_level = np.zeros_like(sum_y), np.zeros_like(sum_y)
+    alone, after_level = [], []
     for bend in _BENDS:
         curve = np.expm1(-bend * x) / bend * is_read
         g, gg, gy = from_each(curve), from_each(curve * curve), from_each(curve * y)
-        alone = np.maximum(alone, (gy - g * sum_y / count) ** 2 / np.maximum(gg - g * g / count, 1e-9))
+        alone.append((gy - g * sum_y / count) ** 2 / np.maximum(gg - g * g / count, 1e-9))
         level, before = curve[:, tried], all_count - count
         g, gg, gy = g + before * level, gg + before * level**2, gy + level * (all_y - sum_y)
-        explained = (gy - g * all_y / all_count) ** 2 / np.maximum(gg - g * g / all_count, 1e-9)
-        after_level = np.maximum(after_level, explained)
-    return sum_yy - sum_y**2 / count - alone, all_yy - all_y**2 / all_count - after_level
+        after_level.append((gy - g * all_y / all_count) ** 2 / np.maximum(gg - g * g / all_count, 1e-9))
+    return sum_yy - sum_y**2 / count - _peak(alone), all_yy - all_y**2 / all_count - _peak(after_level)
+
+
+def _peak(at_each_bend: list[Floats]) -> Floats:
+    """The greatest value, also between two bends: the top of a parabola through the best three."""
+    values = np.array(at_each_bend)
+    middle = np.clip(values.argmax(axis=0), 1, len(values) - 2)[None]
+    low, mid, high = (np.take_along_axis(values, middle + side, axis=0)[0] for side in (-1, 0, 1))
+    slope, bow = (high - low) / 2, np.maximum(2 * mid - low - high, 1e-9)
+    at = np.clip(slope / bow, -1, 1)
+    return mid + slope * at - bow * at**2 / 2

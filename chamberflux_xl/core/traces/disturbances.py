@@ -9,15 +9,16 @@ from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.core.traces.rows import Parabolas, Rows, at_places, row_deviations, row_medians
 
 # A step is this many times the noise of such differences, and more where few of them show that noise.
-_FAR_BEYOND_NOISE, _FOR_FEW = 6.0, 40.0
+_FAR_BEYOND_NOISE, _FOR_FEW = 5.0, 30.0
 # It is also this many usual changes between readings, which rounding and held values never are.
 _BEYOND_ROUNDING = 3.0
 # It changes the slope of a line by this share.
 _MATTERS = 0.1
 # An opening takes back this share of the closure's change, and lies this many standard errors off its course.
-_TAKEN_BACK, _EVIDENT = 0.1, 3.5
-# A closure shows if its change is this many times its noise.
-_SHOWS = 5.0
+_TAKEN_BACK, _EVIDENT = 0.1, 3.3
+# Slow noise can rise and fall too. So the change before is this many times the noise, or this many if it is
+# less than this share of the concentration.
+_SHOWS, _SHOWS_IF_SLIGHT, _SLIGHT = 5.0, 11.0, 0.012
 _FEWEST_BEFORE_OPENING = 5
 
 
@@ -30,7 +31,7 @@ def find_steps(times: Floats, ppm: Floats) -> Floats:
     levels = np.where((rows.counts > 30)[:, None], rows.despiked(2), rows.despiked(1))
     usual_change = row_medians(np.abs(np.diff(rows.ppm, axis=1)), rows.is_read[:, 1:])
     lag = 1
-    while lag == 1 or 8 * lag <= rows.ppm.shape[1]:
+    while lag == 1 or 5 * lag <= rows.ppm.shape[1]:
         at_this_lag = _steps_over(rows, levels, lag, _BEYOND_ROUNDING * usual_change)
         # The shortest lag that sees a step times it best.
         is_earlier = at_this_lag < found - 2 * lag * np.ptp(rows.times, axis=1) / np.maximum(rows.counts, 1)
@@ -42,29 +43,30 @@ def find_steps(times: Floats, ppm: Floats) -> Floats:
 def _steps_over(rows: Rows, levels: Floats, lag: int, least: Floats) -> Floats:
     """A step is a change over `lag` readings beyond both the one before and the one after. A bend lies between."""
     block, stride = max(lag // 2, 1), max(lag // 4, 1)
-    times, means = (_block_means(values, block)[:, ::stride] for values in (rows.times, levels))
     apart = lag // stride
-    spans, changes = times[:, apart:] - times[:, :-apart], means[:, apart:] - means[:, :-apart]
+    times, raw, despiked = (
+        _block_means(values, block)[:, ::stride] for values in (rows.times, rows.ppm, levels)
+    )
+    spans, raw, changes = (means[:, apart:] - means[:, :-apart] for means in (times, raw, despiked))
     is_read = stride * np.arange(spans.shape[1]) + lag + block <= rows.counts[:, None]
+    is_whole = is_read[:, 2 * apart :]
     duration = np.maximum(np.ptp(rows.times, axis=1), 1e-9)[:, None]
     usual_span = duration * lag / np.maximum(rows.counts - 1, 1)[:, None]
-    slope = row_medians(changes / np.maximum(spans, usual_span / 4), is_read)[:, None]
+    slope = row_medians(raw / np.maximum(spans, usual_span / 4), is_read)[:, None]
     # Across a gap in the readings, more may change unseen.
-    stretch = np.maximum(spans / usual_span, 1)
-    changes = (changes - slope * spans) / stretch
+    raw, changes = ((values - slope * spans) / np.maximum(spans / usual_span, 1) for values in (raw, changes))
+    # The second measure of the noise is blind to a bend.
+    bends = raw[:, apart:-apart] - (raw[:, : -2 * apart] + raw[:, 2 * apart :]) / 2
+    noise = np.minimum(row_deviations(raw, is_read), row_deviations(bends, is_whole))
     before, middle, after = changes[:, : -2 * apart], changes[:, apart:-apart], changes[:, 2 * apart :]
-    is_whole = is_read[:, 2 * apart :]
-    noise = np.minimum(
-        row_deviations(changes, is_read), row_deviations(middle - (before + after) / 2, is_whole) / 1.2
-    )
     size = np.maximum(middle - np.maximum(before, after), np.minimum(before, after) - middle)
     when = (times[:, apart : -2 * apart] + times[:, 2 * apart : -apart]) / 2
     share = (when - rows.times[:, :1]) / duration
     needed = np.maximum(noise * (_FAR_BEYOND_NOISE + _FOR_FEW * lag / np.maximum(rows.counts, 1)), least)
     is_step = (
         is_whole
-        & (rows.counts >= (8 * lag if lag > 1 else 6))[:, None]
-        & (size > needed[:, None])
+        & (rows.counts >= (5 * lag if lag > 1 else 6))[:, None]
+        & (np.minimum(size, np.abs(middle)) > needed[:, None])
         & (np.abs(before - after) < size)
         & (6 * share * (1 - share) * size > _MATTERS * np.abs(slope) * duration)
     )
@@ -112,12 +114,16 @@ def turns_back(rows: Rows) -> Floats:
     is_late = rows.is_read & (rows.places >= (rows.counts - late)[:, None])
     taken_back = direction * (top - row_medians(rows.ppm, is_late))
     # Had it stayed closed, it would have gone on for a while at least.
-    gone_on = np.maximum(direction * (top - at_places(closed.fitted, turn - np.minimum(after, turn) // 2)), 0)
-    error = closed.noise * np.sqrt(np.minimum(closed.memory / late, 1) + np.minimum(6 * closed.memory / (turn + 1), 1))
+    gone_on = np.maximum(
+        direction * (top - at_places(closed.fitted, turn - np.minimum(after - late // 2, turn))), 0
+    )
+    error = closed.noise * np.sqrt(
+        np.minimum(closed.memory / late, 1) + np.minimum(6 * closed.memory / (turn + 1), 1)
+    )
     needed = stdtrit(np.maximum((turn - 2) / closed.memory**0.5, 4), ndtr(_EVIDENT))
     clarity = np.where(turn + 1 >= _FEWEST_BEFORE_OPENING, change / closed.noise, 0)
     is_opened = (
-        (clarity > _SHOWS)
+        (clarity > np.where(change > _SLIGHT * np.abs(top), _SHOWS, _SHOWS_IF_SLIGHT))
         & (after >= np.where(rows.counts > 30, 3, 2))
         & (taken_back > np.maximum(_TAKEN_BACK * change, 2 * closed.noise))
         & (taken_back + gone_on > needed * error)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import bdtrc
 
 from chamberflux_xl.core.checks import Counts, Floats
@@ -55,7 +56,11 @@ def likely_offset(starts: Floats, ends: Floats, traces: Mapping[str, tuple[Float
     if matched < fitting + (1 if abs(shift) < _WATCH_S and 2 * fitting <= matched else _FEWEST_MATCHED):
         return None
     zone = _ZONE_S * round(shift / _ZONE_S)
-    return Offset(zone if zone and -5 <= shift - zone <= _TUBE_S else float(round(shift)), matched, len(starts))
+    fits_zone = (
+        0 <= shift - zone <= _TUBE_S or _lie_in_rises(starts + zone, ends + zone, rises).sum() >= matched
+    )
+    is_zone = zone != 0 and abs(shift - zone) < _WATCH_S and fits_zone
+    return Offset(zone if is_zone else float(round(shift)), matched, len(starts))
 
 
 def _fits_at_a_glance(starts: Floats, ends: Floats, traces: Mapping[str, tuple[Floats, Floats]]) -> bool:
@@ -75,12 +80,12 @@ def _rises_within(firsts: Floats, lasts: Floats, traces: Mapping[str, tuple[Floa
     spans = np.transpose([firsts[np.append(True, is_apart)], lasts[np.append(is_apart, True)]])
     parts = {}
     for gas, (seconds, ppm) in traces.items():
-        kept = np.concatenate([np.arange(*seconds.searchsorted(span)) for span in spans])
+        kept = np.concatenate([np.arange(first, stop) for first, stop in np.searchsorted(seconds, spans)])
         parts[gas] = (seconds[kept], ppm[kept])
     return find_rises(parts)
 
 
-def _lie_in_rises(starts: Floats, ends: Floats, rises: Rises) -> np.ndarray:
+def _lie_in_rises(starts: Floats, ends: Floats, rises: Rises) -> NDArray[np.bool_]:
     """A window that begins late but ends before the opening does no harm."""
     if not len(rises.starts):
         return np.zeros(len(starts), dtype=bool)
@@ -91,7 +96,9 @@ def _lie_in_rises(starts: Floats, ends: Floats, rises: Rises) -> np.ndarray:
 def _best_shift(starts: Floats, ends: Floats, rises: Rises) -> tuple[float, int]:
     """The smallest of the shifts that match about the most closures, and how many it matches."""
     lags = rises.starts - starts[:, None]
-    is_pair = (np.abs(lags) <= _WIDEST_S + _WATCH_S) & (rises.ends - rises.starts > (ends - starts)[:, None] / 2)
+    is_pair = (np.abs(lags) <= _WIDEST_S + _WATCH_S) & (
+        rises.ends - rises.starts > (ends - starts)[:, None] / 2
+    )
     lags = np.sort(lags[is_pair])
     if not len(lags):
         return 0.0, 0

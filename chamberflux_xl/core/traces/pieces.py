@@ -35,12 +35,16 @@ def straight_pieces(trace: Trace) -> tuple[list[Piece], list[Piece]]:
     """Fine pieces, and coarse ones that pass over gusts and wiggles."""
     batches = -(-len(trace.ppm) // _BATCH)
     fine, coarse = [], []
-    for seconds, ppm in zip(np.array_split(trace.seconds, batches), np.array_split(trace.ppm, batches), strict=True):
+    for seconds, ppm in zip(
+        np.array_split(trace.seconds, batches), np.array_split(trace.ppm, batches), strict=True
+    ):
         lines = _Lines(seconds, ppm, noise_of(replace(trace, seconds=seconds, ppm=ppm)))
         cuts = _merged(lines, np.append(np.arange(0, len(ppm) - 1, 2), len(ppm)), _WORTH_A_CUT / 2)
         cuts = _settled(lines, _settled(lines, cuts, _WORTH_A_CUT), _WORTH_A_CUT)
         fine += lines.pieces(cuts)
-        coarse += lines.pieces(_settled(lines, _merged(lines, cuts, _WORTH_A_COARSE_CUT), _WORTH_A_COARSE_CUT))
+        coarse += lines.pieces(
+            _settled(lines, _merged(lines, cuts, _WORTH_A_COARSE_CUT), _WORTH_A_COARSE_CUT)
+        )
     return fine, coarse
 
 
@@ -70,7 +74,14 @@ class _Lines:
         mean_x, mean_y, slope, spread, misfit = self.fit(first, last + 1)
         noise = self._noise * np.sqrt(np.maximum(misfit / np.maximum(last - first - 1, 1), 1))
         ends = [self._level + self._noise * (mean_y + slope * (self._x[at] - mean_x)) for at in (first, last)]
-        columns = self._seconds[first], self._seconds[last], *ends, slope * self._noise, noise / spread**0.5, noise
+        columns = (
+            self._seconds[first],
+            self._seconds[last],
+            *ends,
+            slope * self._noise,
+            noise / spread**0.5,
+            noise,
+        )
         return [Piece(*row) for row in np.transpose(columns).tolist()]
 
 

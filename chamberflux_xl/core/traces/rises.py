@@ -11,6 +11,7 @@ from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.core.traces.candidates import Candidate, candidates_in
 from chamberflux_xl.core.traces.corners import end_of, start_of
 from chamberflux_xl.core.traces.pieces import Piece, straight_pieces
+from chamberflux_xl.core.traces.stretches import Stretch
 from chamberflux_xl.core.traces.trace import unbroken_traces
 
 # CO2 tells light from dark and has no bubbles, so another gas must be this much stronger to overrule it.
@@ -19,7 +20,9 @@ _TRUST_IN_CO2 = 4.0
 _STRONG_ENOUGH = 150.0
 # Closures that share no more than this share of the shorter one are neighbours.
 _TOUCHING = 0.2
+# A coarse stretch replaces fine ones that cover less than this share of it.
 _FRAGMENT = 0.6
+_SHORTEST_COARSE_S, _COARSE_IN_NOISE = 100.0, 10.0
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,8 @@ def find_rises(traces: Mapping[str, tuple[Floats, Floats]]) -> Rises:
     by_gas = {gas: _candidates(*readings) for gas, readings in traces.items()}
     co2 = by_gas.pop("CO2", [])
     for candidate in co2:
-        candidate.strength *= _TRUST_IN_CO2
+        if candidate.is_clear:
+            candidate.strength *= _TRUST_IN_CO2
     others = [one for found in by_gas.values() for one in found if not _spans_light_and_dark(one, co2)]
     chosen = _strongest(co2 + others)
     starts, ends = np.empty(len(chosen)), np.empty(len(chosen))
@@ -54,6 +58,8 @@ def _candidates(seconds: Floats, ppm: Floats) -> list[Candidate]:
         fine_pieces, coarse_pieces = straight_pieces(trace)
         fine = candidates_in(trace, fine_pieces)
         for candidate in candidates_in(trace, _outside(coarse_pieces, fine)):
+            if not _is_plain(candidate.stretch):
+                continue
             first = bisect_right(fine, candidate.stretch.start, key=lambda one: one.flushed_at)
             stop = bisect_left(fine, candidate.stretch.end, key=lambda one: one.stretch.start)
             rivals = [one for one in fine[first:stop] if _conflict(candidate, one)]
@@ -61,15 +67,20 @@ def _candidates(seconds: Floats, ppm: Floats) -> list[Candidate]:
                 one.stretch.direction == candidate.stretch.direction for one in rivals
             ):
                 fine[first:stop] = sorted(
-                    [candidate, *(one for one in fine[first:stop] if not _conflict(candidate, one))], key=_middle
+                    [candidate, *(one for one in fine[first:stop] if not _conflict(candidate, one))],
+                    key=_middle,
                 )
         found += fine
     return found
 
 
+def _is_plain(stretch: Stretch) -> bool:
+    return stretch.length > _SHORTEST_COARSE_S and abs(stretch.change) > _COARSE_IN_NOISE * stretch.noise
+
+
 def _outside(pieces: list[Piece], candidates: list[Candidate]) -> list[Piece]:
     """The pieces that no clear closure, or the flushing after it, accounts for."""
-    edges = [time for one in candidates if one.is_clear for time in (one.stretch.start, one.flushed_at)]
+    edges = [time for one in candidates if one.is_clear for time in (one.stretch.start, one.aired_until)]
     return [piece for piece in pieces if bisect_right(edges, (piece.start + piece.end) / 2) % 2 == 0]
 
 
@@ -78,7 +89,9 @@ def _middle(candidate: Candidate) -> float:
 
 
 def _spans_light_and_dark(candidate: Candidate, co2: list[Candidate]) -> bool:
-    first, stop = (bisect_left(co2, time, key=_middle) for time in (candidate.stretch.start, candidate.stretch.end))
+    first, stop = (
+        bisect_left(co2, time, key=_middle) for time in (candidate.stretch.start, candidate.stretch.end)
+    )
     return len({one.stretch.direction for one in co2[first:stop]}) > 1
 
 

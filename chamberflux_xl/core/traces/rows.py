@@ -1,10 +1,9 @@
 """Rectangles of readings with a row a closure, and the sums over them that several checks share."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from chamberflux_xl.core.checks import Counts, Floats
@@ -30,6 +29,8 @@ class Rows:
     @classmethod
     def _packed(cls, times: Floats, ppm: Floats, is_kept: NDArray[np.bool_]) -> Self:
         counts = is_kept.sum(axis=1)
+        if is_kept.all():
+            return cls(times, ppm, counts)
         order = np.argsort(~is_kept, axis=1, kind="stable")
         filled = np.minimum(np.arange(counts.max(initial=1)), np.maximum(counts - 1, 0)[:, None])
         at = np.take_along_axis(order, filled, axis=1)
@@ -43,6 +44,9 @@ class Rows:
     def is_read(self) -> NDArray[np.bool_]:
         return self.places < self.counts[:, None]
 
+    def chosen(self, is_chosen: NDArray[np.bool_]) -> Self:
+        return type(self)(self.times[is_chosen], self.ppm[is_chosen], self.counts[is_chosen])
+
     def only(self, is_kept: NDArray[np.bool_]) -> Self:
         return self._packed(self.times, self.ppm, is_kept & self.is_read)
 
@@ -51,10 +55,17 @@ class Rows:
         is_new = np.diff(self.ppm, axis=1, prepend=np.inf) != 0
         return self if is_new.sum() == self.counts.sum() else self.only(is_new)
 
-    def despiked(self, reach: int) -> Floats:
-        """Running medians, which keep steps and steady changes as they are."""
-        padded = np.pad(self.ppm, ((0, 0), (reach, reach)), mode="edge")
-        return np.sort(sliding_window_view(padded, 2 * reach + 1, axis=1), axis=2)[:, :, reach]
+    def despiked(self, reach: Literal[1, 2]) -> Floats:
+        """Running medians of three or five, which keep steps and steady changes as they are."""
+        padded, width = np.pad(self.ppm, ((0, 0), (2, 2)), mode="edge"), self.ppm.shape[1]
+        a, b, _, c, d = (padded[:, at : at + width] for at in range(5))
+        if reach == 2:
+            # The middle two of the four neighbours. This is several times faster than sorting.
+            b, c = (
+                np.maximum(np.minimum(a, b), np.minimum(c, d)),
+                np.minimum(np.maximum(a, b), np.maximum(c, d)),
+            )
+        return np.clip(self.ppm, np.minimum(b, c), np.maximum(b, c))
 
 
 @dataclass(frozen=True)
@@ -97,7 +108,9 @@ def row_medians(values: Floats, is_used: NDArray[np.bool_]) -> Floats:
     if not values.shape[1]:
         return np.zeros(len(values))
     counts, ordered = is_used.sum(axis=1), np.sort(np.where(is_used, values, np.inf), axis=1)
-    return np.where(counts > 0, at_places(ordered, (counts - 1) // 2) + at_places(ordered, counts // 2), 0) / 2
+    return (
+        np.where(counts > 0, at_places(ordered, (counts - 1) // 2) + at_places(ordered, counts // 2), 0) / 2
+    )
 
 
 def row_deviations(values: Floats, is_used: NDArray[np.bool_]) -> Floats:

@@ -30,7 +30,9 @@ class Stretch:
         self.first_ppm, self.last_ppm = first.first_ppm, last.last_ppm
         self.change = last.last_ppm - first.first_ppm
         self.direction = 1 if first.slope > 0 else -1
-        self.speed = abs(self.change) / self.length
+        # A bubble lies between two pieces, and so adds to neither of these.
+        self.steady_change = sum(piece.last_ppm - piece.first_ppm for piece in pieces)
+        self.speed = abs(self.steady_change) / sum(piece.length for piece in pieces)
 
     @cached_property
     def noise(self) -> float:
@@ -86,7 +88,8 @@ def _is_settling(pieces: list[Piece], at: int) -> bool:
     piece = pieces[at]
     if piece.length > 1.5 * _SETTLING_S:
         return any(
-            other.length > 3 * piece.length and piece.noise > 2 * other.noise for other in pieces[at + 1 : at + 2]
+            other.length > 3 * piece.length and piece.noise > 2 * other.noise
+            for other in pieces[at + 1 : at + 2]
         )
     soon = (piece.start + piece.end) / 2 + _SETTLING_S
     later = next((other for other in pieces[at + 1 : at + 12] if other.end >= soon), None)
@@ -113,14 +116,15 @@ def _follows_on(stretch: Stretch, piece: Piece) -> bool:
     last, direction = stretch.pieces[-1], stretch.direction
     onward, before = direction * piece.slope, max(direction * last.slope, 0)
     doubt = min(_DIFFERENT * (piece.slope_error + last.slope_error), stretch.speed / 2)
+    noise = max(last.noise, piece.noise) if piece.length > _INTERRUPTION_S else last.noise
     is_plateau = abs(piece.slope) < _PLATEAU * stretch.speed + doubt and (
-        abs(piece.slope) * piece.length < 5 * last.noise + 0.01 * abs(stretch.change)
+        abs(piece.slope) * piece.length < 5 * noise + 0.01 * abs(stretch.change)
     )
     if not is_plateau and not 0 < onward < _SPEEDING_UP * max(before, stretch.late_speed) + doubt:
         return False
     between = (last.end + piece.start) / 2
     jump = abs(piece.at(between) - last.at(between))
-    if jump > min(4 * last.noise, 0.35 * abs(stretch.change)) + 0.03 * abs(stretch.change):
+    if jump > min(4 * noise, 0.35 * abs(stretch.change)) + 0.03 * abs(stretch.change):
         return False
     # A closure slows down gradually, so a short, flat piece after a steep one is the turn at the opening.
     return onward > before / 4 or piece.length > last.length / 4

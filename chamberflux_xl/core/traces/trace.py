@@ -14,7 +14,11 @@ _GAP_S, _GAP_IN_STEPS = 30.0, 3.5
 _MEMORY_S, _STILL_GROWING = 10.5, 1.2
 # A quarter of all normal deviations are smaller than this.
 _LOWER_QUARTILE = 0.3186
+# Fewer new values than this share are held or rounded.
 _MOSTLY_NEW = 0.7
+# In usual changes between readings.
+_SPIKE = 5.0
+_ENOUGH_READINGS = 100_000
 _FEWEST_READINGS = 5
 
 
@@ -46,14 +50,16 @@ def unbroken_traces(seconds: Floats, ppm: Floats) -> list[Trace]:
             rounding = float(changes.min())
         else:
             seconds, ppm = seconds[is_new], ppm[is_new]
-    seconds, ppm = _averaged(seconds, ppm)
+    seconds, ppm = _averaged(seconds, _without_spikes(ppm, rounding))
     if len(seconds) < _FEWEST_READINGS:
         return []
     steps = np.diff(seconds)
     step = float(np.median(steps))
     cuts = np.flatnonzero(steps > max(_GAP_S, _GAP_IN_STEPS * step)) + 1
     stretches = zip(np.split(seconds, cuts), np.split(ppm, cuts), strict=True)
-    return [Trace(times, values, step, rounding) for times, values in stretches if len(times) >= _FEWEST_READINGS]
+    return [
+        Trace(times, values, step, rounding) for times, values in stretches if len(times) >= _FEWEST_READINGS
+    ]
 
 
 def noise_of(trace: Trace) -> float:
@@ -68,7 +74,10 @@ def noise_of(trace: Trace) -> float:
             break
         block *= 2
     # Rounded or noise-free values can lie exactly on a line.
-    return float(max(noise, trace.rounding / 2, 1e-4 * np.ptp(np.quantile(ppm, [0.1, 0.9])), 1e-6 * np.ptp(ppm))) or 1.0
+    return (
+        float(max(noise, trace.rounding / 2, 1e-4 * np.ptp(np.quantile(ppm, [0.1, 0.9])), 1e-6 * np.ptp(ppm)))
+        or 1.0
+    )
 
 
 def running_mean(values: Floats, count: int) -> Floats:
@@ -84,7 +93,18 @@ def _scatter(seconds: Floats, ppm: Floats, lag: int = 1) -> float:
     return float(np.quantile(off, 0.25)) / _LOWER_QUARTILE / 1.5**0.5
 
 
+def _without_spikes(ppm: Floats, rounding: float) -> Floats:
+    """A single reading far outside both of its neighbours takes the nearer one's value."""
+    if len(ppm) < _FEWEST_READINGS:
+        return ppm
+    between = np.clip(ppm[1:-1], np.minimum(ppm[:-2], ppm[2:]), np.maximum(ppm[:-2], ppm[2:]))
+    usual = max(float(np.median(np.abs(np.diff(ppm[:_ENOUGH_READINGS])))), rounding)
+    calm = ppm.copy()
+    np.copyto(calm[1:-1], between, where=np.abs(ppm[1:-1] - between) > _SPIKE * usual)
+    return calm
+
+
 def _averaged(seconds: Floats, ppm: Floats) -> tuple[Floats, Floats]:
-    firsts = np.flatnonzero(np.diff(np.floor(seconds / _FINEST_S), prepend=-np.inf))
+    firsts = np.flatnonzero(np.diff(np.floor((seconds - seconds[0]) / _FINEST_S + 1e-3), prepend=-np.inf))
     counts = np.diff(firsts, append=len(seconds))
     return np.add.reduceat(seconds, firsts) / counts, np.add.reduceat(ppm, firsts) / counts
