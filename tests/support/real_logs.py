@@ -4,19 +4,18 @@ import re
 
 import numpy as np
 
+from tests.support.analyser_files import read_log
+from tests.support.logger_tables import table_log
 from tests.support.needs import analyser_file
 
-_LI7810 = {"CO2": ("CO2", 1), "CH4": ("CH4", 1e-3)}
-_LOS_GATOS = {"CO2": ("[CO2]d_ppm", 1), "CH4": ("[CH4]d_ppm", 1)}
-# Each log's file, separator, column of times, and each gas's column and factor to ppm.
 LOGS = {
-    "UGGA": ("goflux/UGGA.txt", ",", "Time", _LOS_GATOS),
-    "TG10": ("fluxfinder/TG10-01087.data", "\t", "TIME", _LI7810),
-    "stems": ("fluxfinder/wtf_TG10-01087-2023-06-21T060000b.data", "\t", "TIME", _LI7810),
-    "marsh": ("fluxfinder/wtf_TG20-01182-2023-11-08T100000.data", "\t", "TIME", {"N2O": ("N2O", 1e-3)}),
-    "fluxcalr 1": ("fluxcalr/Flux_example_1_LGR.txt", ",", "Time", _LOS_GATOS),
-    "fluxcalr 2": ("fluxcalr/Flux_example_2_other.csv", ",", "Date_time", {"CO2": ("CO2_PPM", 1)}),
-    "fluxible": ("fluxible/co2_df_short.csv", ",", "datetime", {"CO2": ("conc", 1)}),
+    "UGGA": "goflux/UGGA.txt",
+    "TG10": "fluxfinder/TG10-01087.data",
+    "stems": "fluxfinder/wtf_TG10-01087-2023-06-21T060000b.data",
+    "marsh": "fluxfinder/wtf_TG20-01182-2023-11-08T100000.data",
+    "fluxcalr 1": "fluxcalr/Flux_example_1_LGR.txt",
+    "fluxcalr 2": "fluxcalr/Flux_example_2_other.csv",
+    "fluxible": "fluxible/co2_df_short.csv",
 }
 # Each sheet's starts, and the length of a closure.
 _SHEETS = {
@@ -43,17 +42,7 @@ def real_sheet(name):
 
 
 def real_traces(name):
-    path, separator, time_column, gases = LOGS[name]
-    lines = analyser_file(path).read_text(encoding="latin-1").splitlines()
-    rows = [[cell.strip() for cell in line.split(separator)] for line in lines]
-    header = next(row for row in rows if time_column in row)
-    at = header.index(time_column)
-    rows = [row for row in rows if len(row) >= len(header) - 1 and _CLOCK.search(row[at])]
-    seconds = np.unwrap([clock_seconds(row[at]) for row in rows], period=86400)
-    return {
-        gas: (
-            seconds,
-            factor * np.array([float(row[header.index(column)].replace("NA", "nan")) for row in rows]),
-        )
-        for gas, (column, factor) in gases.items()
-    }
+    path = analyser_file(LOGS[name])
+    log = table_log(path, gas="CO2")[0] if path.suffix == ".csv" else read_log(path)
+    seconds = log.seconds - log.seconds[0] // 86_400 * 86_400
+    return {gas: (seconds, trace.ppm) for gas, trace in log.gases.items()}

@@ -62,7 +62,8 @@ def test_the_traps_of_a_real_sheet_are_flagged():
 
 def test_a_precise_analyser_does_not_fail_the_vials_screening():
     found = run("fluxfinder/TG10-01087.data", cv=0.1)
-    assert (of_gas(found).LR > of_gas(found).MDF).sum() == 6
+    undisturbed = of_gas(found).set_index("id").loc[list("ABEF")]
+    assert (undisturbed.LR > 3 * undisturbed.MDF).all()
     assert not any("very precise" in note for note in found.attrs["notes"])
 
 

@@ -69,11 +69,12 @@ def test_a_folder_may_hold_the_field_sheet_too(tmp_path, options):
 
 
 def test_two_analysers_on_one_chamber_each_with_its_clock(tmp_path, options):
-    files = write_day(tmp_path, LOG, n2o_ahead_s=50)
+    log = steady_log(8, gap=(100.0, 300.0))
+    files, options["closures"] = write_day(tmp_path, log, n2o_ahead_s=50), write_sheet(tmp_path, log)
     found = fluxes(files, clock_offset="LI-7820=50", **options)
     for gas in ("CO2", "CH4", "N2O"):
-        assert list(of_gas(found, gas).LR) == pytest.approx(list(true_fluxes(LOG, gas)), rel=0.01)
-    assert "--clock-offset" in notes(fluxes(files, **options))
+        assert list(of_gas(found, gas).LR) == pytest.approx(list(true_fluxes(log, gas)), rel=0.01)
+    assert "clock of the LI-7820 TG20-00001 may be" in notes(fluxes(files, **options))
 
 
 def test_two_analysers_of_one_gas_are_asked_about(tmp_path, options):
