@@ -32,6 +32,7 @@ Public Function OurEnviron(variable): OurEnviron = System.Home(): End Function
 Public Function OurDir(path, Optional kind): OurDir = System.Find(path): End Function
 Public Function OurFileLen(path): OurFileLen = Len(ReadFile(path)): End Function
 Public Sub OurMkDir(path): System.MakeFolder path: End Sub
+Public Function OurMacScript(script): OurMacScript = System.RunAppleScript(script): End Function
 Public Sub OurKill(path): System.Remove path: End Sub
 """
 
@@ -89,6 +90,24 @@ class System(VBAObject):
     def __init__(self, home, mac):
         self.home, self.mac, self.servers, self.python_works = home, mac, [], True
         self.by_command = {}
+        # What the user picks when asked for files. Nothing is Cancel.
+        self.picked, self.pickers_shown, self.has_mac_script = [], 0, True
+
+    @method
+    def RunAppleScript(self, script):
+        if not (self.mac and self.has_mac_script):
+            raise error(5)
+        assert "choose file" in script and "with multiple selections allowed" in script
+        self.pickers_shown += 1
+        return "\n".join(self.picked)
+
+    def open_dialog(self, file_filter, is_multiple):
+        if self.mac and (file_filter is not MISSING or is_multiple is True):
+            raise error(1004)
+        self.pickers_shown += 1
+        if not self.picked:
+            return False
+        return VBAArray([(1, len(self.picked))], items=list(self.picked)) if is_multiple is True else self.picked[0]
 
     @method
     def StartServer(self, command):
@@ -154,7 +173,7 @@ class Excel:
             source = compiled(source.replace("WithEvents ", ""), MAC if mac else WINDOWS)
             if name != "Outside":
                 source = re.sub(r"Private Declare (.*_\n)*.*", "", source)
-                source = re.sub(r"\b(Environ|Dir|FileLen|MkDir|Kill|MsgBox|StrPtr)\b", r"Our\1", source)
+                source = re.sub(r"\b(Environ|Dir|FileLen|MkDir|Kill|MacScript|MsgBox|StrPtr)\b", r"Our\1", source)
             self.app.add_module(source, name=f"Our{name}")
 
     def _stand_in(self, monkeypatch):
@@ -235,6 +254,12 @@ class Excel:
         add(_model.Workbooks, "Add", add_from, "Template")
         application = type(self.app.application)
         add(application, "MacroOptions", describe, "Macro", "Description", "Category", "ArgumentDescriptions")
+        add(
+            application,
+            "GetOpenFilename",
+            lambda _app, kinds, _index, _title, _button, several: self.system.open_dialog(kinds, several),
+            *"FileFilter FilterIndex Title ButtonText MultiSelect".split(),
+        )
         add(application, "CalculateFull", lambda _: EMPTY)
         add(application, "Evaluate", self._evaluate, "Name")
         add(application, "Run", self._run_in, "Macro", "Arg1")

@@ -46,10 +46,23 @@ class Host:
         )
         self.first_message = self.run(sheet=self.book.sheetnames[0])
 
+    @classmethod
+    def with_notes(cls, folder):
+        """One whose workbook has no table, and has not been run."""
+        host = cls.__new__(cls)
+        host.folder, host.book = folder, openpyxl.load_workbook(io.BytesIO(build({"A1": "my notes"})))
+        host.book.active.title = "Notes"
+        return host
+
+    def pick(self, *files):
+        return self._take(pressed("analyser_files", self.folder, to_bytes(self.book), files=files))
+
     def run(self, fluxes=None, sheet="Data", selection="B2"):
         if fluxes:
             self.type(vials(fluxes), sheet)
-        reply = pressed("fluxes", self.folder, to_bytes(self.book), sheet, selection)
+        return self._take(pressed("fluxes", self.folder, to_bytes(self.book), sheet, selection))
+
+    def _take(self, reply):
         assert reply.kind == "sheets", reply.message
         self.shown_first = reply.placings[0].name
         source = openpyxl.load_workbook(reply.path)

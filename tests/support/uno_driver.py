@@ -81,12 +81,13 @@ class Driver:
         exec(code, names)
         return names.get("result")
 
-    def press(self, key, selection):
+    def press(self, key, selection, *files):
+        arguments = properties(Files=tuple(Path(file).as_uri() for file in files)) if files else ()
         if selection:
             self.document.CurrentController.select(self._cell(selection))
         helper = self.create("com.sun.star.frame.DispatchHelper")
         return helper.executeDispatch(
-            self.document.CurrentController.Frame, f"org.chamberflux:{key}", "", 0, ()
+            self.document.CurrentController.Frame, f"org.chamberflux:{key}", "", 0, arguments
         ).Result
 
     def click(self, sheet):
