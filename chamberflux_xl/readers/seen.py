@@ -19,7 +19,7 @@ _ROWS_SHOWN = 3
 class Seen:
     """`detected` has what was used, by option. `sheets` has the sources that sheet, join and standards came to.
 
-    A `draft` is the field sheet that was made for want of one.
+    A `draft` is the field sheet that was made for want of one. `is_dense` says that the files are an analyser's.
     """
 
     headers: list[str] = field(default_factory=list)
@@ -27,6 +27,7 @@ class Seen:
     detected: dict[str, list[str]] = field(default_factory=dict)
     sheets: dict[str, dict[Source, Callable[[], Grid]]] = field(default_factory=dict)
     draft: Grid | None = None
+    is_dense: bool = False
 
     def show(self, table: Table) -> None:
         self.headers = list(dict.fromkeys(column.name for column in table.columns))

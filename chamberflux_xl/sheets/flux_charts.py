@@ -19,7 +19,6 @@ from chamberflux_xl.study.season import Season
 from chamberflux_xl.study.totals import MEASURE_NAMES, Totals
 
 _MOST_POINTS, _CHART_ROWS = 1000, 19
-_SCHEMES = ("rQR", "HMR")
 
 
 def add_charts(book: Workbook, name: str, season: Season, origin: str, day_zero: int) -> None:
@@ -41,6 +40,8 @@ def add_charts(book: Workbook, name: str, season: Season, origin: str, day_zero:
     for gas, (left, right) in of_totals.items():
         _totals(report, left, published[gas])
         _cumulative(report, right, published[gas], day_zero)
+    if not results and season.samples.is_dense:
+        report.page.put(4, 1, "No closure has a flux, so there is nothing to draw. Review says why.")
     for result, (left, right) in zip(results, places, strict=True):
         digits = flux_digits(season, result)
         if result.series.gas in published:
@@ -177,10 +178,11 @@ def _by_closure(report: Report, place: Cells, season: Season, result: GasFluxes,
         positions, dated = days - day_zero, True
     title = f"{result.series.gas + ' flux' if result.series.gas else 'Flux'} {'over time' if dated else 'by closure'}"
     report.section(title + remark)
+    order = "the order of Flux overview" if season.samples.is_dense else "the table's order"
     x = (
         Axis("Date", "d mmm yy", np.nanmin(positions) - 2, np.nanmax(positions) + 2)
         if dated
-        else Axis("Closure, in the table's order", low=0)
+        else Axis(f"Closure, in {order}", low=0)
     )
     columns = [
         Column("Date", DATE) if dated else Column("Closure", "0"),
@@ -206,9 +208,10 @@ def _scheme_against_scheme(report: Report, place: Cells, result: GasFluxes, digi
     title = f"{result.series.gas or 'Flux'}: curved schemes against LR{remark}"
     report.section(title)
     closures = closures[np.argsort(result.columns["LR"][closures])]
-    names = ("LR", *_SCHEMES)
+    curved = ("QR" if result.series.trace else "rQR", "HMR")
+    names = ("LR", *curved)
     table = report.table(
-        [Column(name, digits) for name in ("LR (1:1)", *_SCHEMES)],
+        [Column(name, digits) for name in ("LR (1:1)", *curved)],
         zip(*(result.columns[name][closures] for name in names), strict=True),
     )
     traces = [
@@ -221,7 +224,7 @@ def _scheme_against_scheme(report: Report, place: Cells, result: GasFluxes, digi
             marker=marker,
             size=4,
         )
-        for offset, (name, marker) in enumerate(zip(_SCHEMES, ("circle", "triangle"), strict=True), 1)
+        for offset, (name, marker) in enumerate(zip(curved, ("circle", "triangle"), strict=True), 1)
     ]
     traces.append(Trace("LR (1:1)", table.column(0), table.column(0), style.scheme_colour("LR")))
     scatter(report.page, place, title, Axis(f"LR flux, {unit}"), Axis(f"Flux, {unit}"), traces)

@@ -68,7 +68,7 @@ def add_overview(book: Workbook, name: str, season: Season, origin: str) -> None
 
 def _in_short(flags: str) -> str:
     """Without the explanations, which Review has."""
-    return flags and re.sub(r"(?<!\d) \([^)]*\)", "", without_flags(flags))
+    return flags and re.sub(r"(?<!\d) \((?:[^()]|\([^()]*\))*\)", "", without_flags(flags))
 
 
 def _coloured(result: GasFluxes, kind: str, looks: list[style.Style]) -> list[Any]:

@@ -10,10 +10,11 @@ from chamberflux_xl.sheets.calibration_sheet import add_calibration
 from chamberflux_xl.sheets.emissions_sheet import add_emissions
 from chamberflux_xl.sheets.flux_charts import add_charts
 from chamberflux_xl.sheets.flux_table import add_fluxes
+from chamberflux_xl.sheets.flux_words import how_it_was_read
 from chamberflux_xl.sheets.method_choice import add_method_choice
 from chamberflux_xl.sheets.page import Draft, Page, new_book
 from chamberflux_xl.sheets.report import Report
-from chamberflux_xl.sheets.setting_words import SETTINGS, without_flags
+from chamberflux_xl.sheets.setting_words import setting_for, without_flags
 from chamberflux_xl.sheets.stable_table import KEY, StableTable
 from chamberflux_xl.sheets.target import Target, Targets
 from chamberflux_xl.sheets.totals_table import add_totals
@@ -53,7 +54,9 @@ _DENSE_GLOSSARY = {
     "flux, used, reason": "The flux before any correction, the line (LR) or curve (HMR) that gave it, and why.",
     "se, lo95, hi95": "Its standard error and 95 % interval, allowing for noise that neighbouring readings share.",
     "corrected_flux, E2, TFU": _GLOSSARY["corrected_flux, E2, TFU"],
-    "LR, QR, HMR, g_factor": "The slopes of line, parabola and exponential curve at the first reading, and HMR/LR.",
+    "LR, QR, HMR, g_factor": "The fluxes by line, parabola and exponential curve at the first reading, and HMR/LR.",
+    "rQR, HMR_used": "QR where the readings level off, and else LR. Whether HMR found a curve, or only the line.",
+    "n": "The number of readings in the window.",
     "r2": _GLOSSARY["r2"],
     "MDF": "The minimum detectable flux: noise alone gives a steeper line in 5 % of closures.",
     "window_start, window_end": "On the analyser's clock. A reading at the start is fitted, and one at the end is not.",
@@ -134,14 +137,14 @@ def _settings(book: Workbook, name: str, run: Run, origin: str, lookups: dict[st
     report.page.paragraph(report.row, methods)
     report.row += 2
     options = {
-        SETTINGS[option].label: "; ".join(value) if isinstance(value, tuple) else str(value)
+        setting_for(option, is_dense).label: "; ".join(value) if isinstance(value, tuple) else str(value)
         for option, value in run.options.given().items()
     }
     sections = {
         "Take note": {str(number): without_flags(notice) for number, notice in enumerate(run.notices, 1)},
         "References": references(f"{methods} {of_gold}"),
         "If you publish the column flux instead": {"Its methods": of_gold} if of_gold else {},
-        "How the table was read": {what: without_flags(how) for what, how in run.account.items()},
+        how_it_was_read(run.season.samples): {what: without_flags(how) for what, how in run.account.items()},
         "Options given": options,
         "Columns of the sheet Fluxes": _DENSE_GLOSSARY if is_dense else _GLOSSARY,
         "Looking up a result by name": lookups,

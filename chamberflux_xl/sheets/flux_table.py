@@ -23,7 +23,15 @@ from chamberflux_xl.study.season import RESULT_COLUMNS, Season, header_of
 from chamberflux_xl.wording import BETWEEN_NAMES
 
 _HEADER_ROW = 4
-_DIGITS = {"n": "0", "r2": "0.000", "E2": "0.00", "TFU": "0.0"}
+_DIGITS = {
+    "n": "0",
+    "r2": "0.000",
+    "E2": "0.00",
+    "TFU": "0.0",
+    "g_factor": "0.00",
+    "dead_band_s": "General",
+    "length_s": "General",
+}
 _COLOURED = {"recommended_flux", "recommended_plot_flux"}
 _LOOKS = {"flags": style.WARNING}
 # In the year 9000. A larger number in a cell is no date.

@@ -8,6 +8,7 @@ import numpy as np
 from chamberflux_xl.sheets.page import digits_for
 from chamberflux_xl.study.fluxes import GasFluxes
 from chamberflux_xl.study.groups import median
+from chamberflux_xl.study.samples import Samples
 from chamberflux_xl.study.season import Season
 from chamberflux_xl.wording import in_a_row, with_symbols
 
@@ -18,6 +19,18 @@ DATE = "yyyy-mm-dd"
 def typeset(unit: str) -> str:
     """Units are ASCII in CSV. A five-column file's unit is the user's text."""
     return unit if unit.startswith("[") else with_symbols(unit)
+
+
+def time_axis(samples: Samples) -> tuple[str, int]:
+    """Its title in a closure's chart, and its units in an hour."""
+    if samples.is_dense:
+        return "Seconds after the start", 3600
+    return ("Time", 1) if samples.own_units else ("Time, min", 60)
+
+
+def how_it_was_read(samples: Samples) -> str:
+    """The heading of a run's account."""
+    return "How the files were read" if samples.is_dense else "How the table was read"
 
 
 def flux_digits(season: Season, only: GasFluxes | None = None) -> str:

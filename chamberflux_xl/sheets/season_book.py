@@ -64,7 +64,14 @@ def season_book(run: Run, around: Surroundings, targets: Targets = Target) -> Dr
     setup = add_setup(book, names[SETUP], around.form, origin)
     watched.append(Watched(last_run.SETUP, setup.name, {SIGNATURE: setup.known[SIGNATURE]}, only_there=True))
     if around.new_decisions is not None:
-        decisions = add_decisions(book, around.decisions, around.place, names[REVIEW], around.new_decisions)
+        decisions = add_decisions(
+            book,
+            around.decisions,
+            around.place,
+            names[REVIEW],
+            around.new_decisions,
+            run.season.samples.is_dense,
+        )
         watched.append(Watched(last_run.DECIDED, decisions.name, decisions.values()))
     # In the base unit, or the rounding would leave nothing of a small one.
     sums = (

@@ -1,10 +1,11 @@
 """What each option is called on the sheet Setup, and what its list offers. A spreadsheet's user sees no flags."""
 
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.readers.options import Options, flag
+from chamberflux_xl.study.dense.fluxes import DENSE_SCHEMES
 
 # Lists that are made from the user's workbook.
 COLUMNS: tuple[str, ...] = ("their headers",)
@@ -143,6 +144,44 @@ SETTINGS = {
     "gwp": Setting("Warming potentials", ("AR6", "AR5", "AR4", "SAR")),
 }
 
+# What differs in an analyser's run.
+_DENSE_SETTINGS = {
+    "sheet": replace(
+        SETTINGS["sheet"], note="Those with the analyser's readings, if they are in this workbook."
+    ),
+    "join": replace(
+        SETTINGS["join"], note="Such as a sheet of soil data, joined by the columns that both have."
+    ),
+    "closures": replace(
+        SETTINGS["closures"],
+        note="The sheet with a row for each closure and its start. Without one, the instrument's own closures "
+        "are taken, or they are found from the concentrations.",
+    ),
+    "gas": replace(SETTINGS["gas"], note="Empty a cell to leave that gas out."),
+    "height": replace(
+        SETTINGS["height"], note="In place of a volume and an area. A column, or a number such as 15 cm."
+    ),
+    "volume": replace(
+        SETTINGS["volume"],
+        note="With collar and tubes. A column, such as 12 L, or a sum such as lid + collar.",
+    ),
+    "pressure": replace(
+        SETTINGS["pressure"],
+        note="In the chamber, never in the analyser's cell: a column or a number. "
+        "Default: the chamber's own record, or else 101.325 kPa.",
+    ),
+    "method": replace(
+        SETTINGS["method"],
+        choices=(*DENSE_SCHEMES, "LR-CBC", "HMR-CBC"),
+        note="One for all closures, or such as N2O=LR. Default: HMR where the readings level off, and else LR.",
+    ),
+    "scheme": Setting("Scheme of the column flux", DENSE_SCHEMES, "Default: as for the recommended flux."),
+    "flux_unit": replace(
+        SETTINGS["flux_unit"],
+        note="One for all gases, or such as CO2=mg/m2/h. Default: µmol/m2/s for CO2, and nmol/m2/s for the others.",
+    ),
+}
+
 _BY_FLAG = {flag(name): name for name in SETTINGS}
 _HELP = {option.name: option.metadata["help"] for option in fields(Options)}
 # A flag, and the word after it, which may be its value.
@@ -158,8 +197,14 @@ _OF_A_SHELL = {
 }
 
 
-def note_on(name: str) -> str:
-    return (SETTINGS[name].note or without_flags(_HELP[name].removesuffix(" Repeatable."), "")).strip()
+def setting_for(name: str, is_dense: bool) -> Setting:
+    return _DENSE_SETTINGS.get(name, SETTINGS[name]) if is_dense else SETTINGS[name]
+
+
+def note_on(name: str, is_dense: bool = False) -> str:
+    return (
+        setting_for(name, is_dense).note or without_flags(_HELP[name].removesuffix(" Repeatable."), "")
+    ).strip()
 
 
 def options_in(text: str) -> list[str]:

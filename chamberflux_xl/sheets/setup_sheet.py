@@ -1,12 +1,10 @@
 """The sheet Setup: the open questions, a look at the first closure, and every setting."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import groupby
 
-import numpy as np
 from openpyxl import Workbook
 
 from chamberflux_xl.readers.options import Options
@@ -14,10 +12,19 @@ from chamberflux_xl.readers.questions import Question, as_flags
 from chamberflux_xl.readers.saved import setup as layout
 from chamberflux_xl.readers.seen import Seen
 from chamberflux_xl.sheets import style
-from chamberflux_xl.sheets.page import Cells, Column, Known, Page
+from chamberflux_xl.sheets.first_closure import first_closure
+from chamberflux_xl.sheets.page import Cells, Known, Page
 from chamberflux_xl.sheets.provenance import REFILLED
-from chamberflux_xl.sheets.setting_words import COLUMNS, SETTINGS, SHEETS, note_on, options_in, without_flags
-from chamberflux_xl.study.closure_names import closure_names, shown_time, shown_value
+from chamberflux_xl.sheets.setting_words import (
+    COLUMNS,
+    SETTINGS,
+    SHEETS,
+    note_on,
+    options_in,
+    setting_for,
+    without_flags,
+)
+from chamberflux_xl.study.closure_names import closure_names
 from chamberflux_xl.study.findings import DOUBTFUL, WITHHELD
 from chamberflux_xl.study.samples import Samples
 from chamberflux_xl.wording import in_a_row
@@ -26,8 +33,11 @@ _WIDTHS = (26, 20, 20, 20, 74, 0.5, 0.5, 0.5, 3)
 _NOTE, _GIVEN, _MARK, _FIRST_LIST = 5, 8, 9, 12
 # All that the user has filled in, as one text.
 SIGNATURE = (3, _GIVEN)
-_MOST_VIALS_SHOWN = 6
 _ALWAYS_SHOWN = "sheet id time time_unit conc conc_unit gas height temp date plot treatment cv".split()
+_ALWAYS_SHOWN_IF_DENSE = (
+    "id gas closures length dead_band clock_offset height volume area temp pressure "
+    "method flux_unit date plot treatment"
+).split()
 _OPTIONS = {option.name: option for option in fields(Options)}
 
 _YOURS = replace(style.INPUT, align="left", digits="@", size=10)
@@ -90,9 +100,8 @@ class _Setup:
         self.page.finish(last_column=_NOTE)
 
     def _is_in_use(self, name: str) -> bool:
-        return name in _ALWAYS_SHOWN or bool(
-            getattr(self._form.options, name) or self._form.seen.detected.get(name)
-        )
+        always = _ALWAYS_SHOWN_IF_DENSE if self._form.seen.is_dense else _ALWAYS_SHOWN
+        return name in always or bool(getattr(self._form.options, name) or self._form.seen.detected.get(name))
 
     def _section(self, heading: str) -> None:
         self.page.put(self._row, 1, heading, replace(style.HEADING, vertical="bottom"))
@@ -116,9 +125,10 @@ class _Setup:
     def _preview(self) -> None:
         if samples := self._form.samples:
             self._section(f"The first closure, as it was read: {closure_names(samples)[0]}")
-            self._row = self.page.table(self._row, *_first_closure(samples)).bottom + 1
+            self._row = self.page.table(self._row, *first_closure(samples)).bottom + 1
         elif rows := self._form.seen.first_rows:
-            self._section("The table's first rows, as they were read")
+            whose = "The first closures" if self._form.seen.is_dense else "The table's first rows"
+            self._section(f"{whose}, as they were read")
             for cells in rows:
                 pairs = zip(self._form.seen.headers, cells, strict=False)
                 words = "   ".join(f"{header}: {cell}" for header, cell in pairs)
@@ -137,6 +147,7 @@ class _Setup:
 
     def _setting(self, name: str, asked: _Asked | None = None) -> None:
         page, row, form = self.page, self._row, self._form
+        setting = setting_for(name, form.seen.is_dense)
         is_list = isinstance(_OPTIONS[name].default, tuple)
         own = asked.proposed if asked and asked.proposed else getattr(form.options, name)
         is_carried = name in form.carried and not (asked and asked.proposed)
@@ -151,14 +162,14 @@ class _Setup:
                 _DETECTED if texts[column - inputs.left] and not own else _YOURS,
             )
         page.inputs.append(inputs)
-        self._drop_down(inputs, (*asked.choices,) if asked and asked.choices else SETTINGS[name].choices)
+        self._drop_down(inputs, (*asked.choices,) if asked and asked.choices else setting.choices)
         note = (
             f'From the sheet "{form.old_options}". To do without it, empty it there.'
             if is_carried
-            else note_on(name)
+            else note_on(name, form.seen.is_dense)
         )
         fill = style.VERDICT_FILLS[asked.verdict] if asked else ""
-        page.put(row, 1, SETTINGS[name].label, replace(style.BODY, bold=bool(asked), fill=fill))
+        page.put(row, 1, setting.label, replace(style.BODY, bold=bool(asked), fill=fill))
         look = replace(style.UNIT, fill=fill, colour=style.INK if asked else style.GREY)
         page.paragraph(
             row, " ".join([*asked.words, note * (not asked.proposed)]) if asked else note, look, _NOTE, _NOTE
@@ -241,35 +252,3 @@ def _worded(question: Question, is_filled_in: bool) -> str:
     if unwanted := [f'"{SETTINGS[name].label}"' for name, values in question.proposed.items() if not values]:
         words.append(f"Empty {in_a_row(unwanted)}.")
     return " ".join(words)
-
-
-def _first_closure(samples: Samples) -> tuple[list[Column], list[list[object]]]:
-    rows = samples.closures.rows(0)
-    gases = [series for series in samples.gases if series.applies[rows].any()]
-    columns = [Column("Time" if samples.own_units else "Time, min", "General")]
-    columns += [
-        Column(", ".join(filter(None, [each.gas or "Concentration", each.lab_unit])), "General")
-        for each in gases
-    ]
-    columns += [Column("")] * (layout.VALUES - len(gases)) + [Column("Chamber", look=style.NOTE)]
-    return columns, [
-        [
-            shown_time(samples, row),
-            *(shown_value(series, row) for series in gases),
-            *[None] * (layout.VALUES - len(gases)),
-            _conditions(samples, row),
-        ]
-        for row in rows[:_MOST_VIALS_SHOWN].tolist()
-    ]
-
-
-def _conditions(samples: Samples, row: int) -> str:
-    height = samples.height_m.values[row]
-    known = [(height, "volume/area {:.4g}") if samples.own_units else (100 * height, "{:.3g} cm high")]
-    if samples.air:
-        known += [
-            (samples.air.temp_c.values[row], "{:.3g} °C"),
-            (samples.air.pressure_kpa.values[row], "{:.4g} kPa"),
-        ]
-    words = [form.format(value) for value, form in known if not math.isnan(value)]
-    return ", ".join([*words, f"from row {samples.origins.spans(np.array([row]))}"])

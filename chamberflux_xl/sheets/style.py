@@ -7,6 +7,8 @@ from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 
 INK, GREY, RULE, NAVY = "222222", "595959", "BFC7D0", "1F3B57"
+# Of an analyser's readings outside the window.
+UNFITTED = "999999"
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 PALETTE = ("0072B2", "E69F00", "009E73", "CC79A7", "D55E00", "56B4E9", "000000", "999999")

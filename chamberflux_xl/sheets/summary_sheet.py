@@ -12,7 +12,7 @@ from chamberflux_xl.readers.tables.dates import iso
 from chamberflux_xl.run import Run
 from chamberflux_xl.sheets import elsewhere, style
 from chamberflux_xl.sheets.flux_charts import shown_means, totals_chart
-from chamberflux_xl.sheets.flux_words import methods_used, typeset
+from chamberflux_xl.sheets.flux_words import how_it_was_read, methods_used, typeset
 from chamberflux_xl.sheets.long_table import Styled
 from chamberflux_xl.sheets.page import Cells, Column, Page, digits_for
 from chamberflux_xl.sheets.setting_words import without_flags
@@ -49,7 +49,8 @@ def add_summary(book: Workbook, name: str, run: Run, origin: str, pointers: Poin
     summary.totals(run)
     summary.decisions(run)
     summary.listing("Notes on this run", [*pointers.limits, *run.notices])
-    summary.listing("How the table was read", [f"{what}: {how}" for what, how in run.account.items()])
+    account = [f"{what}: {how}" for what, how in run.account.items()]
+    summary.listing(how_it_was_read(run.season.samples), account)
     page.finish(last_column=_LAST)
 
 
@@ -131,10 +132,13 @@ class _Summary:
 
 def _what_was_read(season: Season) -> str:
     samples = season.samples
-    vials = int((samples.closures.of_row >= 0).sum())
-    words = f"Read: {counted(len(samples.closures), 'closure')} in {counted(vials, 'row')}"
+    words, trace = f"Read: {counted(len(samples.closures), 'closure')}", samples.gases[0].trace
+    if trace:
+        words += f" with {counted(sum(len(record.seconds) for record in trace.records), 'reading')}"
+    else:
+        words += f" in {counted(int((samples.closures.of_row >= 0).sum()), 'row')}"
     if gases := [series.gas for series in samples.gases if series.gas]:
-        words += f", with {in_a_row(gases)}"
+        words += f" of {in_a_row(gases)}" if trace else f", with {in_a_row(gases)}"
     if samples.days is not None and (days := sorted(set(samples.days[~np.isnan(samples.days)]))):
         span = " to ".join(dict.fromkeys(map(iso, (days[0], days[-1]))))
         words += f", on {counted(len(days), 'date')} ({span})"

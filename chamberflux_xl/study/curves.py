@@ -9,11 +9,14 @@ from chamberflux_xl.core.fitting import fit
 from chamberflux_xl.core.recommendation.methods import POOLED, method_named
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.core.schemes.curves import MODEL_NAMES, NO_FLUX
+from chamberflux_xl.study.dense.estimates import WindowFits
+from chamberflux_xl.study.dense.fluxes import AT_CLOSING
 from chamberflux_xl.study.fluxes import GasFluxes
+from chamberflux_xl.study.samples import Samples
 from chamberflux_xl.study.season import Season
 from chamberflux_xl.study.threshold import REPLACEMENTS
+from chamberflux_xl.study.traces import in_chunks
 
-COMPARED = ("LR", "QR", "HMR")
 CHOSEN = "chosen"
 
 _REPLACED = {replacement.label for replacement in REPLACEMENTS.values()}
@@ -23,12 +26,19 @@ _REPLACED = {replacement.label for replacement in REPLACEMENTS.values()}
 class Curves:
     """A row a closure, NaN where there is no such curve. `values` are in the lab's unit, by scheme and for CHOSEN.
 
-    `models` has the chosen curve's name for every closure of the season.
+    `models` has the chosen curve's name for every closure of the season, and `reasons` why it was chosen for
+    an analyser's readings.
     """
 
     hours: Floats
     values: dict[str, Floats]
     models: np.ndarray
+    reasons: np.ndarray | None = None
+
+
+def compared(samples: Samples) -> tuple[str, ...]:
+    """The schemes whose curves are drawn beside the chosen one."""
+    return ("LR", "HMR") if samples.is_dense else ("LR", "QR", "HMR")
 
 
 def _chosen_models(season: Season, result: GasFluxes) -> np.ndarray:
@@ -48,18 +58,20 @@ def _chosen_models(season: Season, result: GasFluxes) -> np.ndarray:
 
 def fitted_curves(season: Season, result: GasFluxes, closures: Counts, points: int) -> Curves:
     """A withheld closure has none. The points lie closer at the start, where curves bend most."""
-    groups, models = season.samples.closures, _chosen_models(season, result)
+    if season.samples.is_dense:
+        return _window_curves(season, result, closures, points)
+    groups, models, others = season.samples.closures, _chosen_models(season, result), compared(season.samples)
     hours = np.outer(groups.highest(result.hours)[closures], np.linspace(0, 1, points) ** 1.5)
-    values = {name: np.full_like(hours, np.nan) for name in (*COMPARED, CHOSEN)}
+    values = {name: np.full_like(hours, np.nan) for name in (*others, CHOSEN)}
     position = np.full(len(groups), -1)
     position[closures] = np.arange(len(closures))
     for members, rows in groups.blocks():
         is_wanted = (position[members] >= 0) & result.present[members] & ~result.findings.withheld[members]
         members, rows = members[is_wanted], rows[is_wanted]
         at, series = position[members], (result.hours[rows], result.concs[rows])
-        for name in {*COMPARED, *models[members]} - {""} if len(members) else ():
+        for name in {*others, *models[members]} - {""} if len(members) else ():
             curves = _fitted(name, *series, hours[at], result) / result.series.lab_factor
-            if name in COMPARED:
+            if name in others:
                 values[name][at] = curves
             values[CHOSEN][at[models[members] == name]] = curves[models[members] == name]
     return Curves(hours, values, models)
@@ -71,14 +83,45 @@ def _fitted(model: str, hours: Floats, concs: Floats, at: Floats, result: GasFlu
     return fit(hours, concs, 1.0, model, limits=result.settings.limits).fitted(at)
 
 
-def reason_for(result: GasFluxes, closure: int, model: str) -> str:
-    """How the flux to publish came about, in a sentence or two. `model` is that of its chosen curve."""
+def _window_curves(season: Season, result: GasFluxes, closures: Counts, points: int) -> Curves:
+    """Over the readings that were fitted. Only a curve that is traced back has the first point, at the closing."""
+    trace, others = result.series.trace, compared(season.samples)
+    assert trace
+    blank = np.full(len(result.present), "", dtype=object)
+    models, reasons = next(
+        ((gas.models, gas.reasons) for gas in season.dense if gas.result is result), (blank, blank)
+    )
+    seconds = np.full((len(closures), points), np.nan)
+    values = {name: seconds.copy() for name in (*others, CHOSEN)}
+    sizes = np.where(result.present & ~result.findings.withheld, trace.sizes(trace.begins, trace.ends), 0)
+    for rows in in_chunks(sizes[closures]):
+        own = closures[rows]
+        fits = WindowFits(result.series, result.settings, own, *trace.window(own))
+        is_traced = [name.endswith(AT_CLOSING) for name in result.columns["recommended_method"][own]]
+        within = np.outer(np.nanmax(fits.times, axis=1), np.linspace(0, 1, points - 1) ** 1.5)
+        at = np.column_stack([np.where(is_traced, -fits.since_closing, 0), within])
+        seconds[rows] = fits.first[:, None] + at
+        for name in {*others, *models[own]} - {"", NO_FLUX}:
+            curves, is_chosen = fits.fit(name).fitted(at) / result.series.lab_factor, models[own] == name
+            values[CHOSEN][rows[is_chosen]] = curves[is_chosen]
+            if name in others:
+                values[name][rows, 1:] = curves[:, 1:]
+    return Curves(seconds / 3600, values, models, reasons)
+
+
+def reason_for(result: GasFluxes, closure: int, curves: Curves) -> str:
+    """How the flux to publish came about, in a sentence or two."""
     name, flux = (result.columns[f"recommended_{part}"][closure] for part in ("method", "flux"))
     if not name:
         return ""
     if name in _REPLACED:
         return f"{name}."
-    method, line = method_named(name), result.columns["LR"][closure]
+    method, line = method_named(name.removesuffix(AT_CLOSING)), result.columns["LR"][closure]
+    model, is_multiple = curves.models[closure], line and name != "LR" and 0 < flux / line < 100
+    ratio = f": {flux / line:.2f} × LR" if is_multiple else ""
+    if curves.reasons is not None:
+        why = curves.reasons[closure].partition(": ")[2]
+        return f"{name}: {why}{'; corrected for chamber bias' * method.corrected}{ratio}."
     if result.choices[closure]:
         why = "your choice for this closure"
     else:
@@ -92,5 +135,4 @@ def reason_for(result: GasFluxes, closure: int, model: str) -> str:
         if model == "LR" and method.scheme != "LR":
             how += ", since no curve was accepted"
         how += ", corrected for chamber bias" * method.corrected
-    ratio = f": {flux / line:.2f} × LR" if line and name != "LR" and 0 < flux / line < 100 else ""
     return f"{name}, {why}. {how}{ratio}."

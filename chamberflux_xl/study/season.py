@@ -33,7 +33,7 @@ _CHOSEN = (
     "used",
 )
 _EXPLAINED = ("reason", "flags", "LR", "QR", "rQR", "HMR", "HMR_used")
-_ALWAYS = (*_CHOSEN, *_EXPLAINED)
+_ALWAYS = (*_CHOSEN, *_EXPLAINED, "rows")
 RESULT_COLUMNS = (
     *_CHOSEN,
     *("corrected_flux", "corrected_lo95", "corrected_hi95"),

@@ -39,6 +39,7 @@ from chamberflux_xl.study.trial import Trial
 
 
 def read_analysers(sources: Sources, inquiry: Inquiry) -> Samples | None:
+    inquiry.seen.is_dense = True
     collected, options = collect(inquiry, sources), inquiry.options
     reader = Reader(**vars(inquiry), table=collected.field_sheet) if collected.field_sheet else None
     noted = read_noted(reader) if reader else None
