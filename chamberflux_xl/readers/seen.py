@@ -22,7 +22,8 @@ class Seen:
     """`detected` has what was used, by option. `sheets` has the sources that sheet, join and standards came to.
 
     A `draft` is the field sheet that was made for want of one. `logs` are those of analysers' own files and of
-    kept readings, as first read, and `unused` their days without a closure.
+    kept readings, as first read, and `unused` their days without a closure. `is_dense` says that the files are an
+    analyser's.
     """
 
     headers: list[str] = field(default_factory=list)
@@ -32,6 +33,7 @@ class Seen:
     draft: Grid | None = None
     logs: list[Log] = field(default_factory=list)
     unused: list[Unused] = field(default_factory=list)
+    is_dense: bool = False
 
     def show(self, table: Table) -> None:
         self.headers = list(dict.fromkeys(column.name for column in table.columns))

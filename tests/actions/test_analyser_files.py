@@ -7,7 +7,7 @@ import pytest
 from chamberflux_xl.actions import picked
 from chamberflux_xl.sheets import copy_sheet
 from chamberflux_xl.sheets.saving import to_bytes
-from tests.support.analyser_seasons import near, of_co2, simulated_day
+from tests.support.two_days import near, of_co2, simulated_day
 from tests.support.books import build
 from tests.support.buttons import pressed
 from tests.support.field_days import MORNING, steady_log, true_fluxes, write_day

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from chamberflux_xl.readers.saved import log_copies
-from tests.support.analyser_seasons import near, of_co2, simulated_day
+from tests.support.two_days import near, of_co2, simulated_day
 from tests.support.command import chamberflux
 from tests.support.field_days import CHAMBER
 from tests.support.host import Host, decide, set_up, setting, texts

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.hosts.excel.test_a_season import InExcel
-from tests.support.analyser_seasons import AWKWARD, go_through_two_days, simulated_day
+from tests.support.two_days import AWKWARD, go_through_two_days, simulated_day
 from tests.support.books import build
 from tests.support.excel import Excel
 

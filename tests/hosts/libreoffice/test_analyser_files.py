@@ -3,7 +3,7 @@
 import pytest
 
 from tests.hosts.libreoffice.test_a_season import InCalc
-from tests.support.analyser_seasons import go_through_two_days, of_co2, simulated_day
+from tests.support.two_days import go_through_two_days, of_co2, simulated_day
 from tests.support.books import build
 from tests.support.command import chamberflux
 from tests.support.templates import values_of

@@ -119,8 +119,8 @@ def test_a_scientist_can_read_the_sheet():
 )
 def test_real_files_come_back(name):
     path = analyser_file(name)
-    logs = logs_in(as_workbook(read_logs(path)))
-    assert_same(logs, read_logs(path))
+    logs = logs_in(as_workbook(read_logs(path, year=2020)))
+    assert_same(logs, read_logs(path, year=2020))
     if logs[0].date_orders:
         assert_same([each for log in logs for each in in_order(log, "mdy")], read_logs(path, date_order="mdy"))
 
