@@ -29,8 +29,6 @@ class Trace:
     unit: str
     is_dry: bool | None
     precision_ppm: float | None = None
-    # Where the file has both, the values before the instrument took the water out.
-    wet_ppm: Floats | None = None
 
 
 @dataclass(frozen=True)

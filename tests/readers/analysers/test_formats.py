@@ -89,7 +89,7 @@ def test_joined_files_give_a_log_for_each_analyser(path):
 def test_los_gatos(path):
     log = read_log(files.write_lgr(path, START, SECONDS * 0.995, CO2, 2, 20_000, fit_flag=3 - (SECONDS == 5)))
     assert log.seconds - ZERO == pytest.approx(SECONDS * 0.995, abs=1e-4)
-    assert log.gases["CO2"].wet_ppm == pytest.approx(0.98 * CO2)
+    assert log.gases["CO2"].ppm == pytest.approx(CO2)
     assert (log.serial, list(log.alarms), log.notices) == ("3K0001", ["Fit_Flag 2"], [])
 
 

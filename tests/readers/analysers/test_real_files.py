@@ -134,9 +134,11 @@ def test_the_cells_air_is_not_given(name):
     assert 0.005 < np.median(log.water) < 0.015
 
 
-def test_wet_values_and_water_give_the_dry_ones():
-    log = read_log(analyser_file("goflux/UGGA.txt"))
-    assert log.gases["CO2"].wet_ppm / (1 - log.water) == pytest.approx(log.gases["CO2"].ppm, rel=1e-5)
+def test_wet_values_and_water_give_the_dry_ones(tmp_path):
+    both = analyser_file("goflux/UGGA.txt")
+    (tmp_path / "wet.txt").write_bytes(both.read_bytes().replace(b"[CO2]d_", b"unknown"))
+    wet, dry = read_log(tmp_path / "wet.txt"), read_log(both)
+    assert wet.gases["CO2"].ppm / (1 - wet.water) == pytest.approx(dry.gases["CO2"].ppm, rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,7 @@ def _log(section: Section, source: Source) -> Log:
 def _gases(columns: Mapping[str, Floats]) -> tuple[dict[str, Trace], list[str]]:
     gases, notices = {}, []
     if "Cdry" in columns:
-        gases["CO2"] = traces.trace(columns["Cdry"], "Cdry", "ppm", True, wet=columns.get("CO2"))
+        gases["CO2"] = traces.trace(columns["Cdry"], "Cdry", "ppm", True)
     elif "CO2" in columns:
         gases["CO2"] = traces.trace(columns["CO2"], "CO2", "ppm", False)
     added = [match for name in columns if (match := _ADDED_GAS.fullmatch(name))]

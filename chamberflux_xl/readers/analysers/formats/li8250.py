@@ -105,11 +105,8 @@ def _gases(columns: dict[str, Floats], units: dict[str, str], about: dict[str, A
             continue
         name = max(names, key=lambda name: ((name.split()[0], gas) in told, name.endswith("_DRY")))
         device, is_dry = name.split()[0], name.endswith("_DRY")
-        wet = [columns[other] for other in names if is_dry and other != name and other.split()[0] == device]
         precision = traces.LICOR_PRECISIONS_PPM.get(device, {}).get(gas)
-        gases[gas] = traces.trace(
-            columns[name], name, traces.unit_named(units[name]), is_dry, precision, *wet[:1]
-        )
+        gases[gas] = traces.trace(columns[name], name, traces.unit_named(units[name]), is_dry, precision)
     return gases
 
 

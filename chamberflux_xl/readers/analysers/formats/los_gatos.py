@@ -1,7 +1,6 @@
 """Los Gatos Research (ABB) analysers. A d after the gas marks its dry values."""
 
 import re
-from dataclasses import replace
 
 from chamberflux_xl.readers.analysers.formats import traces
 from chamberflux_xl.readers.analysers.formats.content import Content
@@ -52,14 +51,10 @@ def _log(section: Section, source: Source) -> Log:
     wet = {match[1].upper(): match for match in matches if not (match[2] or match[4])}
     chosen = wet | dry
     precisions = _PRECISIONS_PPM if chosen.keys() == _PRECISIONS_PPM.keys() else {}
-    gases = {}
-    for gas, match in chosen.items():
-        gases[gas] = traces.trace(
-            columns[match[0]], match[0], match[3].lower(), gas in dry, precisions.get(gas)
-        )
-        if gas in dry and gas in wet:
-            wet_ppm = traces.in_ppm(columns[wet[gas][0]], traces.PPM_IN[wet[gas][3].lower()])
-            gases[gas] = replace(gases[gas], wet_ppm=wet_ppm)
+    gases = {
+        gas: traces.trace(columns[match[0]], match[0], match[3].lower(), gas in dry, precisions.get(gas))
+        for gas, match in chosen.items()
+    }
     water = next((columns[name] for name in positions(list(columns), _WATER)), None)
     serial = re.search(r"SN:([\w-]+)", " ".join(section.preamble))
     return Log(

@@ -45,7 +45,7 @@ def _joined(logs: list[Log]) -> Log:
 
     def of_gas(traces: list[Trace]) -> Trace:
         ppm = np.concatenate([trace.ppm for trace in traces])
-        return replace(traces[0], ppm=ppm, wet_ppm=joined([trace.wet_ppm for trace in traces]))
+        return replace(traces[0], ppm=ppm)
 
     alarms = {words: np.zeros(sum(sizes), bool) for words in {w: None for log in logs for w in log.alarms}}
     for log, end in zip(logs, np.cumsum(sizes), strict=True):

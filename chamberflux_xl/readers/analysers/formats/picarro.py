@@ -74,11 +74,9 @@ def _trace(gas: str, columns: Mapping[str, Floats], dry: str | None, wet: str | 
     values, wet_values = columns[name], columns[wet] if dry and wet else None
     is_old = _is_held(values) if wet_values is None else _is_old(values, wet_values)
     values[is_old] = np.nan
-    if wet_values is not None:
-        wet_values[is_old] = np.nan
     # The analysers for N2O alone give it in ppb.
     unit = traces.unit_by_level(gas, values) if gas == "N2O" else ""
-    return traces.trace(values, name, unit or "ppm", bool(dry), wet=wet_values)
+    return traces.trace(values, name, unit or "ppm", bool(dry))
 
 
 def _is_held(values: Floats) -> Flags:

@@ -91,7 +91,7 @@ def _log(repetition: dict[str, Any], source: Source, collar: str, number: str, f
     analyser = str(header.get("InstrumentModel", ""))
     precisions = traces.LICOR_PRECISIONS_PPM.get(analyser, {})
     gases = {
-        gas: traces.trace(values, gas.lower(), unit, True, precisions.get(gas), column(f"{gas}_wet"))
+        gas: traces.trace(values, gas.lower(), unit, True, precisions.get(gas))
         for gas, unit in _UNITS.items()
         if (values := column(gas)) is not None
     }

@@ -33,15 +33,9 @@ def in_ppm(values: Floats, ppm_in_unit: float | Floats) -> Floats:
 
 
 def trace(
-    values: Floats,
-    column: str,
-    unit: str,
-    is_dry: bool | None,
-    precision_ppm: float | None = None,
-    wet: Floats | None = None,
+    values: Floats, column: str, unit: str, is_dry: bool | None, precision_ppm: float | None = None
 ) -> Trace:
-    wet_ppm = None if wet is None else in_ppm(wet, PPM_IN[unit])
-    return Trace(in_ppm(values, PPM_IN[unit]), column, unit, is_dry, precision_ppm, wet_ppm)
+    return Trace(in_ppm(values, PPM_IN[unit]), column, unit, is_dry, precision_ppm)
 
 
 def unit_named(text: str) -> str:
