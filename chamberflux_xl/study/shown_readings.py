@@ -11,7 +11,7 @@ from chamberflux_xl.study.traces import GasTrace, in_chunks
 MOST_INSIDE, MOST_OUTSIDE = 60, 36
 
 # Before the start and after the window, the longer of these is shown: seconds, or a share of the closure.
-_MARGIN_S, _MARGIN_SHARE = 45.0, 0.25
+_MARGIN_S, _MARGIN_SHARE = 40.0, 0.2
 # For a closure whose end is not known.
 _USUAL_LENGTH_S = 300.0
 # The share of the points that is spaced evenly, and so shows the scatter as it is.

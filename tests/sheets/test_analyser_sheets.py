@@ -102,7 +102,7 @@ def test_libreoffice_shows_the_picked_closures_readings_and_window(season, conte
     ppm = season[1][0].gases["CO2"]
     inside, outside, beyond = dots(review, CO2)
     assert (len(inside[0]), inside[0].min(), inside[0].max()) == (60, 20, 179)
-    assert (outside[0].min(), outside[0].max(), beyond.size) == (-45, 224, 0)
+    assert (outside[0].min(), outside[0].max(), beyond.size) == (-40, 219, 0)
     assert not ((outside[0] >= 20) & (outside[0] < 180)).any()
     zero = ppm[FIRST_START_S + 20]
     for seconds, change in (inside, outside):
@@ -150,9 +150,8 @@ def test_a_closure_without_readings_has_an_empty_chart_and_says_why(content):
     assert [each.size for each in dots(review, CO2)] == [0, 0, 0]
     assert (review.cell(4, CO2 + 1).value, lines(review, CO2)["Fitted"]) == ("no flux", "nothing")
     assert review.cell(6, CO2).value.startswith("No readings (check its date")
-    assert [row for row in values_of(content)["Flux overview"].values if row[0] == EMPTY][0][
-        4
-    ] == "no readings"
+    (overview,) = (row for row in values_of(content)["Flux overview"].values if row[0] == EMPTY)
+    assert overview[4] == "no readings"
 
 
 def test_review_follows_a_window_for_one_gas_and_shows_a_closure_that_is_left_out(season, content, tmp_path):
@@ -258,6 +257,6 @@ def test_the_pdf_shows_the_readings_in_and_around_each_window(season, tmp_path, 
     written(tmp_path, *season[0], "--gas", "CO2", "--plots", tmp_path / "out.pdf")
     seconds, ppm = panels[1]["in the window"].T
     assert ppm == pytest.approx(season[1][0].gases["CO2"][SECOND_START_S + seconds.astype(int)], abs=0.01)
-    assert (seconds.min(), seconds.max(), panels[1]["outside it"][0, 0]) == (20, 179, -45)
+    assert (seconds.min(), seconds.max(), panels[1]["outside it"][0, 0]) == (20, 179, -40)
     assert panels[1]["off the chart"][0, 0] == -23
     assert np.interp(seconds, *panels[1]["chosen"].T) == pytest.approx(ppm, abs=2)
