@@ -87,7 +87,7 @@ class _Gas:
         self.samples, self.result, self._digits = season.samples, result, gas_digits(result)
         closures = np.arange(len(result.present))
         self.curves = fitted_curves(season, result, closures, _POINTS)
-        self._readings = shown_readings(result.series, closures) if result.series.trace else None
+        self._readings = shown_readings(result, closures) if result.series.trace else None
 
     def dots(self, closure: int) -> list[tuple[Floats, Floats]]:
         """The times and the values of each kind, in the order of _VIALS or _READINGS."""

@@ -32,7 +32,7 @@ _LABEL = replace(WORDS, bold=True, colour=style.GREY, wrap=False)
 
 def reading_details(gas: int, result: GasFluxes, closures: Counts) -> Details:
     """Values count from the first reading: a chart's own axis often starts at 0, which would flatten them."""
-    shown = shown_readings(result.series, closures)
+    shown = shown_readings(result, closures)
     first = shown.inside.values[:, 0]
     zeros = np.where(np.isnan(first), shown.outside.values[:, 0], first)
     headers = [header(gas, field) for field in (*_LINES, "low", "high")]
@@ -59,6 +59,8 @@ def _lines(result: GasFluxes, closure: int, zero: float) -> list[str]:
         columns["length_s"][closure],
     )
     count = "nothing" if result.findings.withheld[closure] else f"{columns['n'][closure]:,} readings"
+    if result.fitted and result.fitted.ends[closure] < series.trace.ends[closure]:
+        count = f"up to {result.fitted.ends[closure] - start:.0f} s"
     if not math.isnan(zero):
         count += f". The chart's 0 is {zero:.6g} {series.lab_unit}"
     return [

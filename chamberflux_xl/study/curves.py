@@ -85,7 +85,7 @@ def _fitted(model: str, hours: Floats, concs: Floats, at: Floats, result: GasFlu
 
 def _window_curves(season: Season, result: GasFluxes, closures: Counts, points: int) -> Curves:
     """Over the readings that were fitted. Only a curve that is traced back has the first point, at the closing."""
-    trace, others = result.series.trace, compared(season.samples)
+    trace, others = result.fitted, compared(season.samples)
     assert trace
     blank = np.full(len(result.present), "", dtype=object)
     models, reasons = next(

@@ -23,6 +23,7 @@ from chamberflux_xl.study.dense.in_tables import judge_readings
 from chamberflux_xl.study.findings import Findings, inspect_samples, inspect_series, inspect_starts
 from chamberflux_xl.study.flux_units import FluxUnit, base_unit
 from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
+from chamberflux_xl.study.traces import GasTrace
 
 OWN_CHOICE = "your choice of"
 NO_FLUX_BEYOND_NOISE = "LR: no flux beyond the noise"
@@ -71,6 +72,7 @@ class GasFluxes:
     """`columns` have a value a closure. `hours` and `concs` have one a sample, as it was fitted.
 
     `scale` turns a closure's slope into its flux, and `choices` has any method that the user chose for it.
+    `fitted` has the analyser's readings behind each recommended flux, which may end before its window does.
     `noise_factor` widens the interval of a closure whose many readings share their noise.
     `flagged_controls` marks the closures on bands that were scaled with a flagged control.
     """
@@ -89,6 +91,7 @@ class GasFluxes:
     choices: np.ndarray
     noise_factor: Floats | float = 1.0
     flagged_controls: Flags | None = None
+    fitted: GasTrace | None = None
 
     @property
     def has_base_unit(self) -> bool:

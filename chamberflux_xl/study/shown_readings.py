@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chamberflux_xl.core.checks import Counts, Floats
-from chamberflux_xl.study.samples import GasSeries
+from chamberflux_xl.study.fluxes import GasFluxes
 from chamberflux_xl.study.traces import GasTrace, in_chunks
 
 MOST_INSIDE, MOST_OUTSIDE = 60, 36
@@ -36,12 +36,12 @@ class ShownReadings:
     high: Floats
 
 
-def shown_readings(series: GasSeries, closures: Counts) -> ShownReadings:
-    assert series.trace
-    trace, count = series.trace, len(closures)
+def shown_readings(result: GasFluxes, closures: Counts) -> ShownReadings:
+    series, trace, count = result.series, result.fitted, len(closures)
+    assert series.trace and trace
     inside, outside = (Points(*np.full((2, count, most), np.nan)) for most in (MOST_INSIDE, MOST_OUTSIDE))
     low, high = np.full((2, count), np.nan)
-    shown = _shown_times(trace)
+    shown = _shown_times(series.trace)
     begins, ends = ((edge - trace.starts)[closures] for edge in (trace.begins, trace.ends))
     for rows in in_chunks(np.where(series.applies, trace.sizes(*shown), 0)[closures]):
         for row, seconds, ppm in zip(rows.tolist(), *trace.cut(closures[rows], *shown), strict=True):

@@ -77,11 +77,11 @@ class WindowFits:
         """The curve where the readings clearly and plausibly level off, and else the line."""
         slopes, size = self.slopes, len(self.first)
         why_line = np.select(
-            [~slopes.is_detected, disturbed, slopes.is_too_steep],
+            [disturbed, slopes.is_too_steep, ~slopes.is_detected],
             [
-                NO_FLUX_BEYOND_NOISE,
                 "LR: a disturbed series gets no curve",
                 f"LR: the curve starts over {LARGEST_G:g} times as steep",
+                NO_FLUX_BEYOND_NOISE,
             ],
             "LR: no curvature beyond the noise",
         )

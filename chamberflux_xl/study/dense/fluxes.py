@@ -33,11 +33,11 @@ from chamberflux_xl.study.groups import codes
 from chamberflux_xl.study.published import Published
 from chamberflux_xl.study.samples import GasSeries, Samples
 from chamberflux_xl.study.threshold import apply_threshold
-from chamberflux_xl.study.traces import GasTrace, in_chunks
+from chamberflux_xl.study.traces import in_chunks
 
 # The others are made for three or four vials.
 DENSE_SCHEMES = ("LR", "QR", "rQR", "HMR", "NDFE", "Exp", "Robust")
-AT_CLOSING = " at closing"
+AT_CLOSING, CUT_SHORT = " at closing", "fitted only up to the opening"
 _ALWAYS_FITTED = ("LR", "QR", "rQR", "HMR")
 _HOUR_S = 3600.0
 # A window that runs past the opening is cut so long before it, if so many readings are left.
@@ -52,11 +52,9 @@ _DEGREES = 20.0
 class DenseFluxes(Published):
     """`models` has, for every closure, the curve whose slope its recommended flux starts from, or "".
 
-    `reasons` say why, and `fitted` has its readings.
-    `corrected` counts the recommended fluxes that are corrected for chamber bias.
+    `reasons` say why. `corrected` counts the recommended fluxes that are corrected for chamber bias.
     """
 
-    fitted: GasTrace
     models: np.ndarray
     reasons: np.ndarray
     corrected: int
@@ -110,6 +108,7 @@ class _Calculation:
         scale = heights * amount_per_unit(samples, series, settings, series.applies) * dry_air(self.trace)
         columns = blank_columns(size) | window_columns(self.trace)
         columns |= {"n": np.zeros(size, int), "g_factor": np.full(size, np.nan)}
+        self._ends = self.trace.ends.copy()
         self.result = GasFluxes(
             series=series,
             settings=settings,
@@ -123,10 +122,10 @@ class _Calculation:
             scale=scale * settings.flux_unit.factor,
             e1=e1,
             choices=choices,
+            fitted=replace(self.trace, ends=self._ends),
         )
         self._e1, self._borrowed = with_borrowed_soils(samples, e1, np.arange(size))
         self._models, self._reasons = np.full((2, size), "", dtype=object)
-        self._ends = self.trace.ends.copy()
         self._parts: dict[str, Floats] = defaultdict(partial(np.zeros, size))
 
     def add(self, closures: Counts, times: Floats, ppm: Floats, opened: Floats, has_step: Flags) -> None:
@@ -150,7 +149,7 @@ class _Calculation:
             self._ends[closures[is_cut]] = (self.trace.starts[closures] + opened - _BEFORE_OPENING_S)[is_cut]
         self._choose(closures, fits, has_step | (was_open & ~is_cut))
         for reasons in (result.columns["reason"], self._reasons):
-            reasons[closures[is_cut]] += "; fitted only up to the opening"
+            reasons[closures[is_cut]] += f"; {CUT_SHORT}"
 
     def _choose(self, closures: Counts, fits: WindowFits, disturbed: Flags) -> None:
         result, slopes = self.result, fits.slopes
@@ -272,7 +271,6 @@ class _Calculation:
             self._parts[name][members] for name in ("noise", "own", "shared", "offset", "corrected")
         )
         errors = Errors(noise, own, shared, offset + shift, _DEGREES)
-        fitted = replace(self.trace, ends=self._ends)
         return DenseFluxes(
-            result, members, replaced, fitted, self._models, self._reasons, int(corrected.sum()), errors
+            result, members, replaced, self._models, self._reasons, int(corrected.sum()), errors
         )

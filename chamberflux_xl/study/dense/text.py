@@ -7,7 +7,7 @@ import numpy as np
 
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.core.traces.slopes import LARGEST_G
-from chamberflux_xl.study.dense.fluxes import DenseFluxes
+from chamberflux_xl.study.dense.fluxes import CUT_SHORT, DenseFluxes
 from chamberflux_xl.study.groups import median
 from chamberflux_xl.study.references import SOURCES
 from chamberflux_xl.study.samples import Samples
@@ -65,9 +65,7 @@ def about_readings(samples: Samples, gases: Sequence[DenseFluxes]) -> list[str]:
     if gases:
         applied = "; ".join(f"{_names([gas])}: {headline(gas).split(';')[0]}" for gas in gases)
         sentences.append(f"The numbers of closures were, for {applied}.")
-    if any(
-        (gas.fitted.ends < gas.result.series.trace.ends).any() for gas in gases if gas.result.series.trace
-    ):
+    if any(CUT_SHORT in reason for gas in gases for reason in gas.reasons):
         sentences.append("Where the readings showed that a chamber was opened early, the fit ended there.")
     if corrected := [gas for gas in gases if gas.corrected]:
         sentences.append(
