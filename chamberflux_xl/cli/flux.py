@@ -107,7 +107,11 @@ def flux(
         for target in filter(None, (output, vials)):
             _check_not_read(
                 target,
-                [each.path for each in inputs.documents if each.path and (each.name in read or each.logs)],
+                [
+                    each.path
+                    for each in inputs.documents
+                    if each.path and (each.name in read or each.logs or each.long_log)
+                ],
             )
         if vials and reading.samples.is_dense:
             raise UserError("An analyser's run has no vials to list. Leave out --vials.")

@@ -7,7 +7,7 @@ from functools import partial
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.field_sheet import is_field_sheet
 from chamberflux_xl.readers.analysers.log import Hints, Log
-from chamberflux_xl.readers.analysers.plain_table import log_of_table, looks_like_log
+from chamberflux_xl.readers.analysers.plain_table import is_log, log_of_table, looks_like_log, own_options
 from chamberflux_xl.readers.files import limits
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.options import Options
@@ -52,7 +52,7 @@ def has_logs(sources: Sources, options: Options) -> bool:
         return True
     if options.id or options.times or options.split or options.standards:
         return False
-    return any(
+    return any(document.long_log for document in sources.documents) or any(
         looks_like_log(table)
         for document in sources.documents
         for sheet in _named_sheets(document, options) or likely_sheets(document, options)
@@ -79,8 +79,11 @@ def collect(inquiry: Inquiry, sources: Sources) -> Collected:
         with naming(document.name if len(sources.documents) > 1 else ""):
             if read := document.logs:
                 own.append(LogFile(read(_hints(inquiry)), partial(_in_order, read, _hints(inquiry))))
-            for sheet, table in _tables(document, options, taken):
-                if _is_log(table, options):
+            elif (long := document.long_log) and (logs := long.read(inquiry, "")):
+                own.append(LogFile(logs, partial(long.read, inquiry)))
+                headers |= {key(name) for c in long.sample.table.columns for name in (c.name, c.header)}
+            for sheet, table in () if own else _tables(document, options, taken):
+                if is_log(table, options):
                     document.used_for("sheet", sheet, inquiry.seen)
                     headers |= {
                         key(name) for column in table.columns for name in (column.name, column.header)
@@ -114,13 +117,8 @@ def _tables(document: Document, options: Options, taken: set[Source]) -> Iterato
             is_alone = len(document.sheets) == 1 and not document.in_folder
             tables = document.tables(sheet) if is_alone else document.tables_if_any(sheet)
             for table in () if are_results(tables) else tables:
-                if sheet in named or not named or not _is_log(table, options):
+                if sheet in named or not named or not is_log(table, options):
                     yield sheet, table
-
-
-def _is_log(table: Table, options: Options) -> bool:
-    has_gases = table.concentrations or any(map(table.find_all, options.conc))
-    return looks_like_log(table) or bool(options.closures and has_gases)
 
 
 def _hints(inquiry: Inquiry) -> Hints:
@@ -136,9 +134,7 @@ def _in_order(read: Callable[[Hints], list[Log]], hints: Hints, order: str) -> l
 
 def _of_table(inquiry: Inquiry, table: Table, order: str) -> list[Log]:
     reader = Reader(**vars(inquiry), table=table)
-    # The field sheet may have another order, and another column of dates.
-    date = inquiry.options.date if table.find_all(inquiry.options.date) else ""
-    reader.options = replace(inquiry.options, date_order=order, date=date)
+    reader.options = own_options(inquiry.options, table, order)
     return [log_of_table(reader)]
 
 

@@ -125,8 +125,8 @@ def _trace(reader: Reader, gas: str, column: Column, given: str) -> Trace:
     reader.measured.add(column)
     reader.gas_columns[gas] = column
     reader.account[gas] = f'"{column.name}" in {unit.name}{how}'
-    if numbers.unreadable.any():
-        rows = reader.table.origins.spans(numbers.unreadable, 12)
+    if (unreadable := numbers.unreadable & ~reader.table.shifted).any():
+        rows = reader.table.origins.spans(unreadable, 12)
         reader.notices.append(
             f'"{column.name}" holds no number in rows {rows}, which are left out for {gas}.'
         )
@@ -157,6 +157,8 @@ def read_water(reader: Reader) -> Floats | None:
 
 def _water_unit(column: Column, middle: float) -> tuple[float | None, str]:
     """A mole fraction of 1 in it. For water, ppt is parts per thousand."""
+    if column.meaning.has("pct percent") and not column.meaning.has("humidity sat saturation"):
+        return traces.PERCENT, ""
     unit = units.conc_unit_in("mmol/mol" if column.meaning.has("ppt") else column.header)
     if unit:
         return traces.PPM / unit.factor if unit.basis == "ratio" else None, ""

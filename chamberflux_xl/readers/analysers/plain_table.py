@@ -1,17 +1,22 @@
 """Any table with a timestamp and gases, as a log."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
+from typing import Any
 
 import numpy as np
 
-from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.formats import fields
 from chamberflux_xl.readers.analysers.formats.broken import BrokenLines
 from chamberflux_xl.readers.analysers.formats.stamps import DAY_S
+from chamberflux_xl.readers.analysers.formats.traces import GASES
 from chamberflux_xl.readers.analysers.log import Log
 from chamberflux_xl.readers.analysers.plain_gases import gas_columns, read_gases, read_water
-from chamberflux_xl.readers.analysers.plain_times import read_times, time_columns
+from chamberflux_xl.readers.analysers.plain_times import ReadStamps, read_times, stamps_of_cells, time_columns
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.tables.chamber import PRESSURE, TEMP
 from chamberflux_xl.readers.tables.dates import clock_times, shows_clock
@@ -21,10 +26,12 @@ from chamberflux_xl.readers.tables.numbers import option_number
 from chamberflux_xl.readers.tables.quantities import Kind, Term, candidates, read_quantity
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.table import Column, Table, as_text
+from chamberflux_xl.wording import in_a_row
 
 _FEWEST_READINGS, _ROWS_LOOKED_AT = 15, 500
 # Vials are not filled at this pace, one after another for so long.
 _LONGEST_STEP_S, _SHARE_OF_SHORT_STEPS = 30, 0.8
+_MOST_MORE_HEADERS = 3
 _OF_THE_AIR = {
     "temp": "air tair airtemp chamber cham tchamber headspace kammer",
     "pressure": "air atm patm atmospheric baro barometer barometric bp ambient chamber cham luftdruck",
@@ -39,6 +46,17 @@ def looks_like_log(table: Table) -> bool:
         return False
     top = table.take(np.arange(min(len(table), _ROWS_LOOKED_AT)))
     return any(_has_short_steps(top, column) for column in time_columns(top)[:1])
+
+
+def is_log(table: Table, options: Options) -> bool:
+    """Beside a field sheet, any table with gases is one."""
+    has_gases = table.concentrations or any(map(table.find_all, options.conc))
+    return looks_like_log(table) or bool(options.closures and has_gases)
+
+
+def own_options(options: Options, table: Table, order: str) -> Options:
+    """The field sheet may have another order of day and month, and another column of dates."""
+    return replace(options, date_order=order, date=options.date if table.find_all(options.date) else "")
 
 
 def _names_closures(column: Column) -> bool:
@@ -80,32 +98,55 @@ def _has_short_steps(table: Table, column: Column) -> bool:
     return bool(len(steps) and is_short.mean() >= _SHARE_OF_SHORT_STEPS and (is_short & (steps > 0)).any())
 
 
-def log_of_table(reader: Reader) -> Log:
-    """How it was read goes into the reader's account, and advice into its notices."""
+def log_of_table(
+    reader: Reader, read_stamps: ReadStamps = stamps_of_cells, last_rows: Sequence[Sequence[Any]] = ()
+) -> Log:
+    """How it was read goes into the reader's account, and advice into its notices.
+
+    The other arguments are for a table whose cells are only some of the file's.
+    """
     table = reader.table
-    times, gases = read_times(reader), read_gases(reader)
-    water, temp_c, pressure_kpa = read_water(reader), _air(reader, TEMP), _air(reader, PRESSURE)
+    times = read_times(reader, read_stamps)
     is_broken = np.isnan(times.seconds) | table.shifted
-    is_broken[-1] |= _breaks_off(reader)
+    reader.table = replace(reader.table, shifted=is_broken)
+    gases = read_gases(reader)
+    water, temp_c, pressure_kpa = read_water(reader), _air(reader, TEMP), _air(reader, PRESSURE)
+    last_rows = last_rows or list(zip(*(c.cells[-_ROWS_LOOKED_AT:] for c in table.columns), strict=True))
+    is_broken[-1] |= _breaks_off(reader, last_rows)
     broken, kept = BrokenLines(), ~is_broken
-    broken.add(table.origins.rows[is_broken].tolist())
+    broken.add(
+        [*table.origins.rows[is_broken][_more_headers(table, is_broken) :].tolist(), *table.headings_below]
+    )
+    count = int(kept.sum())
+
+    def whole(values: Floats) -> Floats:
+        """In place, since a season's readings must not be held twice."""
+        values[:count] = values[kept]
+        return values[:count]
+
     return Log(
         table.origins.sources[0],
-        "table",
-        times.seconds[kept],
-        table.origins.rows[kept].astype(np.intp),
-        {gas: replace(trace, ppm=trace.ppm[kept]) for gas, trace in gases.items()},
-        water=None if water is None else water[kept],
+        f"{in_a_row([gas for gas in GASES if gas in gases])} logger",
+        whole(times.seconds),
+        table.origins.rows[kept].astype(np.intp, copy=False),
+        {gas: replace(trace, ppm=whole(trace.ppm)) for gas, trace in gases.items()},
+        water=None if water is None else whole(water),
         temp_c=None if temp_c is None else temp_c[kept],
         pressure_kpa=None if pressure_kpa is None else pressure_kpa[kept],
         date_orders=times.date_orders,
-        notices=broken.notices(int(kept.sum())),
+        notices=broken.notices(count),
     )
 
 
-def _breaks_off(reader: Reader) -> bool:
+def _more_headers(table: Table, is_broken: Flags) -> int:
+    """How many of the first rows have only words. A Campbell logger's header has four lines."""
+    rows = zip(table.first_rows(_MOST_MORE_HEADERS), is_broken, strict=False)
+    return len(list(takewhile(bool, (broken and not re.search(r"\d", "".join(row)) for row, broken in rows))))
+
+
+def _breaks_off(reader: Reader, last_rows: Sequence[Sequence[Any]]) -> bool:
     """Whether the last line of a text file lacks what all above it have, or ends within a number that we use."""
-    *earlier, last = zip(*(column.cells[-_ROWS_LOOKED_AT:] for column in reader.table.columns), strict=True)
+    *earlier, last = last_rows
     if not earlier or not all(isinstance(cell, str) for cell in last) or not any(last):
         return False
     end = len(fields.filled(list(last)))

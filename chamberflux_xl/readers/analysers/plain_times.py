@@ -1,6 +1,7 @@
 """The time of each reading in a logger's table."""
 
 import datetime
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from chamberflux_xl.readers.analysers.formats import fields
 from chamberflux_xl.readers.analysers.formats.stamps import (
     DAY_S,
     SERIAL_1970,
+    Codes,
     Stamps,
     Texts,
     as_texts,
@@ -36,6 +38,10 @@ _ROWS_LOOKED_AT = 500
 _TIME_WORDS = "time timestamp datetime date unix epoch posix utc seconds sec secs zeit"
 # By the seconds in one: the numbers from 2001 to 2100, and the one for 1970.
 _COUNTS = {1.0: (1e9, 4.1e9, 0), 1e-3: (1e12, 4.1e12, 0), float(DAY_S): (36_900, 73_000, SERIAL_1970)}
+
+# With each row's code of its date, and its seconds since midnight. They come from the times and any dates.
+Stamped = tuple[Stamps, Codes, Floats]
+ReadStamps = Callable[[Column, Column | None], Stamped]
 
 
 @dataclass(frozen=True)
@@ -67,7 +73,12 @@ def _counted_in(column: Column) -> float | None:
     return None if step == DAY_S and not 0 < median(np.diff(values)) < 0.01 else step
 
 
-def read_times(reader: Reader) -> Times:
+def stamps_of_cells(times: Column, dates: Column | None) -> Stamped:
+    stamps = Stamps()
+    return stamps, *stamps.read(_written(times), None if dates is None else _days(dates))
+
+
+def read_times(reader: Reader, read_stamps: ReadStamps = stamps_of_cells) -> Times:
     table, name = reader.table, reader.take("time")
     column = table.named(name, "--time") if name else next(iter(time_columns(table)), None)
     if column is None:
@@ -76,7 +87,7 @@ def read_times(reader: Reader) -> Times:
     reader.seen.note("time", column.name)
     reader.account["time"] = f'"{column.name}"'
     if shows_clock(column):
-        return _by_clock(reader, column)
+        return _by_clock(reader, column, read_stamps)
     if step := _counted_in(column):
         if step != DAY_S:
             reader.account["time"] += " as Unix time, which is in UTC"
@@ -87,10 +98,9 @@ def read_times(reader: Reader) -> Times:
     )
 
 
-def _by_clock(reader: Reader, column: Column) -> Times:
+def _by_clock(reader: Reader, column: Column, read_stamps: ReadStamps) -> Times:
     dates = None if shows_dates(column) and not reader.options.date else _date_column(reader, column)
-    stamps = Stamps()
-    codes, clock = stamps.read(_written(column), None if dates is None else _days(dates))
+    stamps, codes, clock = read_stamps(column, dates)
     stamps.check_clock()
     if not stamps.has_dates:
         reader.account["time"] += ", without dates"
@@ -104,7 +114,8 @@ def _by_clock(reader: Reader, column: Column) -> Times:
     if year and not (year.isdigit() and len(year) == 4):
         raise UserError(f'--year is "{year}". Give four digits, such as 2026.')
     calendar = stamps.calendar(Hints(date_order(reader.options), int(year) if year else None))
-    return Times(calendar.starts[codes] + clock, calendar.orders)
+    clock += calendar.starts[codes]
+    return Times(clock, calendar.orders)
 
 
 def _date_column(reader: Reader, times: Column) -> Column | None:

@@ -18,7 +18,7 @@ from chamberflux_xl.readers.files.text_files import text_grid
 from chamberflux_xl.readers.files.xlsx import XlsxBook
 
 _ZIP_SIGNATURE = b"PK\x03\x04"
-_WORKBOOK_SIGNATURES = (_ZIP_SIGNATURE, bytes.fromhex("d0cf11e0a1b11ae1"))
+WORKBOOK_SIGNATURES = (_ZIP_SIGNATURE, bytes.fromhex("d0cf11e0a1b11ae1"))
 
 # By sheet name; a text file has one without a name. A sheet is read only when it is asked for.
 Sheets = dict[str, Callable[[], Grid]]
@@ -33,7 +33,7 @@ def read_file(path: Path, encoding: str = "") -> Sheets:
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}. Close it if it is open.") from error
     # Instruments often give a text file the extension .xls.
-    if content.startswith(_WORKBOOK_SIGNATURES):
+    if content.startswith(WORKBOOK_SIGNATURES):
         return read_workbook(content)
     return {"": lambda: text_grid(content, encoding)}
 

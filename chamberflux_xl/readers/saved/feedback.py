@@ -115,7 +115,7 @@ def _take_workbooks(inputs: Inputs, workbooks: list[_Workbook], typed: Options) 
         if other.saved.setup.options != own
     ]
     if own.encoding and not typed.encoding:
-        for file in (file for file in files if file.is_text):
+        for file in (file for file in files if file.is_text and not file.long_log):
             file.sheets = read_file(file.path or Path(), own.encoding)
     documents = [found for workbook in workbooks if (found := _take_samples(inputs, workbook, typed, files))]
     inputs.documents = documents + files

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 from chamberflux_xl.errors import UserError
@@ -35,9 +36,12 @@ def find_tables(grid: Grid, source: Source) -> list[Table]:
     grid = _without_empty_rows(grid)
     blocks = _blocks(grid)
     tables = []
+    headings = {id(block): after.titles for block, after in pairwise(blocks) if after.header is block.header}
     for block in [block for block in blocks if block.body] or blocks[:1]:
         rows = _rows_of(grid, [*block.titles, *block.header, *block.body])
         tables += _side_by_side(rows, len(block.titles), source)
+        if grid.separator and (below := headings.get(id(block))):
+            tables[-1] = replace(tables[-1], headings_below=[grid.numbers[at] for at in below])
     return tables
 
 

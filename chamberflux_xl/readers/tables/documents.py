@@ -11,6 +11,7 @@ from pathlib import Path
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.formats.catalogue import recognise
 from chamberflux_xl.readers.analysers.log import Hints, Log
+from chamberflux_xl.readers.analysers.plain_long import LongLog, long_log
 from chamberflux_xl.readers.files.formats import Sheets, read_file
 from chamberflux_xl.readers.files.limits import TooLarge
 from chamberflux_xl.readers.files.text_files import ENCODING_HINT
@@ -32,6 +33,7 @@ class Document:
     """One that was only `in_folder` may hold anything. `selected` is the sheet to read, if that is settled.
 
     Its tables are seen through `view`. An analyser's own file has `logs`, and no sheets.
+    A logger's long text file has `long_log`, which reads it more quickly than its sheet does.
     """
 
     name: str
@@ -41,6 +43,7 @@ class Document:
     selected: str | None = None
     view: View | None = None
     logs: Callable[[Hints], list[Log]] | None = None
+    long_log: LongLog | None = None
     _tables: dict[str, list[Table]] = field(default_factory=dict)
     _viewed: dict[str, list[Table]] = field(default_factory=dict, init=False)
 
@@ -120,6 +123,8 @@ def open_documents(paths: Sequence[Path], options: Options) -> list[Document]:
         document = Document(file.as_posix() if names_repeat else file.name, {}, file, in_folder)
         if not are_tables and (known := recognise(file)):
             document.logs = cache(partial(known.read, file, Source(document.name)))
+        elif file.resolve() not in joined and (long := long_log(file, Source(document.name), options)):
+            document.long_log, document.sheets = long, {"": long.grid}
         else:
             with naming(file.name if len(files) > 1 else ""):
                 document.sheets = read_file(file, options.encoding)

@@ -115,6 +115,8 @@ class Table:
     wide_time: str = ""
     start_and_end: bool = False
     aliases: dict[str, str] = field(default_factory=dict)
+    # The numbers of the lines below it that hold only a date or a gas. In a log, such a line was cut short.
+    headings_below: Sequence[int] = ()
 
     def __len__(self) -> int:
         return len(self.shifted)

@@ -225,6 +225,62 @@ def test_egm5_with_a_column_put_in_is_refused(path):
         read_log(path)
 
 
+@pytest.mark.parametrize(("probe", "count"), [("08", 1), ("12", 1), ("11", 0), ("01", 0)])
+def test_egm4_marks_only_closed_chambers(path, probe, count):
+    edit(files.write_egm4(path, [closure()]), r"\t08(?=\r)", f"\t{probe}")
+    assert len(read_log(path, year=2026).marks) == count
+
+
+def test_a_column_of_zeros_is_no_gas(path):
+    log = read_log(files.write_lgr(path, START, SECONDS, 0 * CO2, 2, 20_000))
+    assert list(log.gases) == ["CH4"]
+    assert "there is no CO2" in log.notices[0]
+
+
+@pytest.mark.parametrize(("domain", "count"), [(15, 15), (29, 30), (30, 30), (0, 30)])
+def test_li8100_stop_time(path, domain, count):
+    edit(files.write_li8100(path, [closure()]), "^Dead Band", f"Crv_Domain:\t{domain}\nDead Band")
+    log = read_log(path)
+    assert len(used(log, log.marks[0])) == count
+
+
+def test_li8100_never_takes_its_benchs_temperature(path):
+    edit(files.write_li8100(path, [closure()]), "TSource:\tTcham", "TSource:\tTbench")
+    log = read_log(path)
+    assert log.temp_c is None
+    assert math.isnan(log.marks[0].temp_c)
+
+
+def test_smart_chamber_with_early_firmware(path):
+    edit(files.write_smart_chamber(path, [closure()]), "LI-7810", "LI-7800")
+    assert read_log(path).gases["CO2"].precision_ppm == 3.5
+
+
+def test_smart_chamber_with_two_sets_of_readings_in_a_repetition_is_refused(path):
+    edit(files.write_smart_chamber(path, [closure()]), '"data":', '"data": {"n2o": [331]}, "data":')
+    with pytest.raises(UserError, match="several sets of readings"):
+        read_log(path)
+
+
+def test_li8100_observation_without_readings_is_reported(path):
+    edit(files.write_li8100(path, [closure(), closure("6", 5)]), r"^[1-4]\t\d+\t\S+ 10:0[01].*\n", "")
+    log = read_log(path)
+    assert [mark.name for mark in log.marks] == ["6"]
+    assert "Observation 1 has no readings" in log.notices[0]
+
+
+@pytest.mark.parametrize(("code", "alarms"), [(21, []), (11, ["Error 11"])])
+def test_egm5_verdict_on_its_own_fit_is_no_alarm(path, code, alarms):
+    edit(files.write_egm5(path, [closure()]), r"  0, 0\.0000", f" {code}, 0.0000", 3)
+    assert list(read_log(path).alarms) == alarms
+
+
+def test_egm5_lines_without_times_are_refused(path):
+    edit(files.write_egm5(path, [closure()]), "^M5.*", "M2, 430, 1004.2, 327, 0.0, 00.0, 20.41, 00")
+    with pytest.raises(UserError, match="have no times"):
+        read_log(path)
+
+
 def test_li8250(path):
     log = read_log(files.write_li8250(path, closure(" ", -600, np.arange(-5, 40), port=4)))
     (mark,) = log.marks

@@ -113,6 +113,7 @@ def test_questions(write, header, line, option, answers):
         ("H2O_ppm", 12_000, 0.012),
         ("H2O (mmol/mol)", 12, 0.012),
         ("H2O (%)", 1.2, 0.012),
+        ("H2O_pct", 1.2, 0.012),
         ("H2O", 12_000, 0.012),
         ("H2O", 1.2, None),
         ("H2O (°C)", 12, None),
@@ -136,13 +137,20 @@ def test_only_the_airs_temperature_and_pressure_are_taken(write):
     assert table_log(write("time,CO2,air temp,soil temp", "{t},{c},18,9"))[0].temp_c[0] == 18
 
 
-@pytest.mark.parametrize("cut", [2, 8, 9, 12])
+@pytest.mark.parametrize("cut", [2, 8, 9, 12, 15, 18, 24, 27])
 def test_a_last_line_that_breaks_off(write, cut):
     path = write("time,CO2,H2O_ppm", "{t},{c},12000.5")
     path.write_text(path.read_text()[:-cut])
     log, _ = table_log(path)
     assert log.seconds.tolist() == SECONDS[:-1]
     assert log.notices == ["Line 41 is incomplete or damaged, and is left out."]
+
+
+def test_a_campbell_loggers_header_is_no_damage(write):
+    header = '"TOA5","site"\n"TIMESTAMP","RECORD","CO2","CH4"\n"TS","RN","",""\n"","","Smp","Smp"'
+    log, reader = table_log(write(header, '"{t}",{n},{c},2.1'))
+    assert (log.model, log.seconds.tolist()) == ("CO2 and CH4 logger", SECONDS)
+    assert (log.notices, reader.notices) == ([], [])
 
 
 def test_no_value_codes(write):

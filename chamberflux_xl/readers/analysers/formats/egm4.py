@@ -25,7 +25,8 @@ from chamberflux_xl.readers.analysers.log import Hints, Log, Mark
 from chamberflux_xl.study.samples import Source
 
 _NEEDED = ("Plot", "Day", "Month", "Hour", "Min", "CO2 Ref")
-_CLOSED_CHAMBER_PROBES = (8, 11)
+# By the maker's manual: the SRC-1 or CPY-2, and the CPY-4. Probe 11 is an open chamber.
+_CLOSED_CHAMBER_PROBES = (8, 12)
 _RECEIVED = re.compile(r";Received (\d+) record")
 
 
@@ -101,6 +102,8 @@ def _closures(minutes: Floats, columns: Mapping[str, Floats]) -> tuple[Floats, l
     is_new |= np.abs(np.diff((minutes - elapsed)[closed])) > 120
     marks: list[Mark] = []
     for run in filter(len, np.split(closed, np.flatnonzero(is_new) + 1)):
+        if len(run) > 1 and not np.ptp(elapsed[run]):
+            continue
         start = float((minutes - elapsed)[run].max())
         if marks and 0 < marks[-1].end - start <= 60:
             start = marks[-1].end

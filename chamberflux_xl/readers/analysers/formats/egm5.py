@@ -1,6 +1,7 @@
 """PP Systems' EGM-5. The tag that begins a line says which fields it has, whatever the header names."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -28,6 +29,8 @@ _NAMES = (
 _FIELDS = {"M1": 12, "M3": 17, "M5": 22}
 # Those with a closed chamber. Each has its code while it waits, and 5 more while it measures.
 _WAITING, _MEASURING = (20, 50, 60), (25, 55, 65)
+# No fault: in real files it comes and goes with the bend of the instrument's own running fit.
+_CURVED_FIT = 21
 
 
 def _check_header(line: str) -> None:
@@ -63,10 +66,16 @@ _DIALECT = Dialect(
 
 
 def read(content: Content, source: Source, hints: Hints) -> list[Log]:
+    tags = set(re.findall(r"(?m)^\W*(M\d)\W", content.head()))
+    if tags and tags.isdisjoint(_FIELDS):
+        raise UserError(
+            "The lines M2, M4 and M6 have no times. Set the EGM-5's measure format to M1, M3 or M5."
+        )
     # The maker's manual gives the date as dd/mm/yy.
     found = read_sections(content, _DIALECT, replace(hints, date_order="dmy"), "\t".join(_NAMES))
     section = found.parts[0]
     columns = section.columns
+    columns["Error"][columns["Error"] == _CURVED_FIT] = 0
     millibar = np.where(columns["Pressure"] > 0, columns["Pressure"], np.nan)
     log = Log(
         source,

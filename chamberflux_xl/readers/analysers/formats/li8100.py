@@ -26,7 +26,10 @@ from chamberflux_xl.study.samples import Source
 # Another analyser's gases, which LI-COR's software can add to the file.
 _ADDED_GAS = re.compile(r"\[?(CH4|N2O)\]?[_ ]?(d|dry)?(?:[_ ]?\(?pp[mb]\)?)?", re.IGNORECASE)
 # The chamber's temperature may come from any of the inputs.
-_COLUMNS = rf"Etime|Cdry|CO2|H2O|Pressure|Tcham|[TV][1-4]|{_ADDED_GAS.pattern}"
+_THERMOMETERS = "Tcham|[TV][1-4]"
+_COLUMNS = rf"Etime|Cdry|CO2|H2O|Pressure|{_THERMOMETERS}|{_ADDED_GAS.pattern}"
+# The fitted seconds are counted with or without the last reading's.
+_DOMAIN_SLACK_S = 3
 _INITIAL, _WARNING = re.compile(f'[ "]*2{GAP}'), re.compile(f'[ "]*-1{GAP}')
 
 
@@ -40,7 +43,7 @@ _DIALECT = Dialect(
     reading=f"1{GAP}",
     wanted=_wanted,
     preamble="(Serial Number|Obs#|Port#|Label|TSource|Tmux|Vcham|Area|Vtotal):",
-    notes=f"(2|-1){GAP}|Dead Band:",
+    notes=f"(2|-1){GAP}|Dead Band:|Crv_Domain:",
     skipped=f"[34]{GAP}|[A-Za-z][^\t:]*:",
 )
 
@@ -61,7 +64,7 @@ def _log(section: Section, source: Source) -> Log:
         gases,
         about.get("Serial Number", ""),
         traces.water(columns.get("H2O"), traces.MMOL_PER_MOL),
-        traces.measured(columns.get(about.get("TSource") or "Tcham")),
+        traces.measured(columns.get(_thermometer(about))),
         traces.measured(columns.get("Pressure")),
         notices=notices,
     )
@@ -75,6 +78,12 @@ def _log(section: Section, source: Source) -> Log:
     start = float((log.seconds - elapsed)[is_closed.argmax()])
     seconds = np.where(is_closed, start + elapsed, np.fmin(log.seconds, start + elapsed))
     return replace(log, seconds=seconds, marks=[_mark(section, about, start, stored.end_of(seconds))])
+
+
+def _thermometer(about: Mapping[str, str]) -> str:
+    """The column with the chamber's temperature. The instrument may also be told to use its own, such as Tbench."""
+    name = about.get("TSource") or "Tcham"
+    return name if re.fullmatch(_THERMOMETERS, name, re.IGNORECASE) else "no column"
 
 
 def _gases(columns: Mapping[str, Floats]) -> tuple[dict[str, Trace], list[str]]:
@@ -101,8 +110,7 @@ def _mark(section: Section, about: dict[str, str], start: float, end: float) -> 
     # In a line that breaks off, the last value may be cut.
     initial = initial if len(initial) >= len(section.names) - 1 else {}
     temp_c, pressure, water = (
-        fields.number_or_nan(initial.get(name, ""))
-        for name in (about.get("TSource") or "Tcham", "Pressure", "H2O")
+        fields.number_or_nan(initial.get(name, "")) for name in (_thermometer(about), "Pressure", "H2O")
     )
     volume, chamber, area, multiplexer_c = (
         fields.number_or_nan(about.get(name, "")) for name in ("Vtotal", "Vcham", "Area", "Tmux")
@@ -117,13 +125,16 @@ def _mark(section: Section, about: dict[str, str], start: float, end: float) -> 
     ]
     if not initial:
         doubts.append("the observation has no summary, so it may have been broken off")
-    dead_band = re.match(r"(\d+):(\d\d)", about.get("Dead Band", ""))
+    stated = re.match(r"(\d+):(\d\d)", about.get("Dead Band", ""))
+    dead_band = 60.0 * int(stated[1]) + int(stated[2]) if stated else math.nan
+    # A stop time that was set in LI-COR's software shows only in the seconds that were fitted.
+    stop = start + dead_band + stored.positive(fields.number_or_nan(about.get("Crv_Domain", "")))
     port, observation = about.get("Port#", ""), about.get("Obs#", "")
     return Mark(
         about.get("Label") or (f"port {port}" if port.strip("0") else f"observation {observation}"),
         start,
-        end,
-        60.0 * int(dead_band[1]) + int(dead_band[2]) if dead_band else math.nan,
+        stop if stop < end - _DOMAIN_SLACK_S else end,
+        dead_band,
         stored.positive(volume) * stored.M3_IN_CM3,
         stored.positive(area) * stored.M2_IN_CM2,
         temp_c,

@@ -22,9 +22,26 @@ def merged(parts: Iterable[Log], notices: Sequence[str] = (), date_orders: tuple
     for part in parts:
         if len(part.rows) or part.marks or not has_readings:
             groups.setdefault(_kind(part), []).append(part)
-    first, *others = (replace(_joined(group), date_orders=date_orders) for group in groups.values())
+    logs = (_without_unmeasured(_joined(group)) for group in groups.values())
+    first, *others = (replace(log, date_orders=date_orders) for log in logs)
     empty = [] if has_readings else ["The file has a header, but no readings."]
-    return [replace(first, notices=[*notices, *empty, *first.notices]), *others]
+    of_empty = [
+        each for part in parts if has_readings and not (len(part.rows) or part.marks) for each in part.notices
+    ]
+    return [replace(first, notices=[*notices, *empty, *of_empty, *first.notices]), *others]
+
+
+def _without_unmeasured(log: Log) -> Log:
+    """Some models keep a column of zeros for a gas that they do not measure."""
+    gases = {gas: trace for gas, trace in log.gases.items() if not np.isnan(trace.ppm).all()}
+    if not gases:
+        return log
+    notices = [
+        f'"{trace.column}" holds no readings, so there is no {gas} from it.'
+        for gas, trace in log.gases.items()
+        if gas not in gases
+    ]
+    return replace(log, gases=gases, notices=[*log.notices, *notices])
 
 
 def _kind(log: Log) -> tuple[object, ...]:

@@ -32,7 +32,7 @@ class Wanted:
     texts: Mapping[str, int] = field(default_factory=dict)
 
 
-class _Growing:
+class Growing:
     """An array that is added to in place, so that it is never held twice."""
 
     def __init__(self, kind: Any) -> None:
@@ -65,7 +65,7 @@ class Records:
         kinds = {key: "f8" if key in wanted.numbers else TEXT_TYPE for key in self._positions}
         self._type = np.dtype(list(kinds.items()))
         kinds |= {ROW: "intp"} | ({DATE: "i4", CLOCK: "f8"} if clock else {})
-        self._arrays = {key: _Growing(kind) for key, kind in kinds.items()}
+        self._arrays = {key: Growing(kind) for key, kind in kinds.items()}
 
     def add(self, lines: list[str], first: int, unfinished: bool) -> Counts:
         """Returns the numbers of the lines that are broken."""

@@ -23,6 +23,8 @@ from chamberflux_xl.readers.analysers.log import Hints, Log, Mark
 from chamberflux_xl.study.samples import Source
 
 _UNITS = {"CO2": "ppm", "CH4": "ppb", "N2O": "ppb"}
+# Early firmware calls both LI-7800.
+_MODEL_OF_SERIAL = {"TG10": "LI-7810", "TG20": "LI-7820"}
 _TEXT = r'"(?:[^"\\\n]|\\.){0,1000}"'
 _COLLAR_OR_REPETITION = re.compile(
     rf'"REP_(\d+)"\s*:\s*(?=\{{)|({_TEXT})\s*:\s*\{{\s*(?:{_TEXT}\s*:\s*(?:{_TEXT}|[\w.+-]+)\s*,\s*)*"reps"'
@@ -32,13 +34,28 @@ _NO_NUMBER = re.compile(r"(?<=[\[,:])\s*-?(?:nan|inf)(?=\s*[,\]}])")
 _JUST_AFTER_S = 0.001
 
 
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Of two sets of readings in one repetition, the decoder would keep the last without a word."""
+    if [name for name, _ in pairs].count("data") > 1:
+        raise UserError(
+            "A repetition holds several sets of readings, perhaps of two analysers, which cannot be read yet. "
+            "Export each analyser's readings as a table with their times."
+        )
+    return dict(pairs)
+
+
+_DECODER = json.JSONDecoder(strict=False, object_pairs_hook=_once_each)
+
+
 def read(content: Content, source: Source, hints: Hints) -> list[Log]:
     limits.check_bytes(content.size, limits.MOST_JSON_BYTES)
     logs, notices, count = [], [], 0
     for collar, number, line, text in _repetitions(content.whole()):
         try:
-            repetition, _ = json.JSONDecoder(strict=False).raw_decode(_NO_NUMBER.sub("NaN", text))
+            repetition, _ = _DECODER.raw_decode(_NO_NUMBER.sub("NaN", text))
             logs.append(_log(repetition, source, collar, number, count + 1))
+        except UserError:
+            raise
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
             notices.append(
                 f'REP_{number} of "{collar}", from line {line}, is incomplete or damaged, and is left out.'
@@ -88,7 +105,8 @@ def _log(repetition: dict[str, Any], source: Source, collar: str, number: str, f
             return None
         return traces.without_codes(np.array(data[name.casefold()], float).reshape(elapsed.shape).copy())
 
-    analyser = str(header.get("InstrumentModel", ""))
+    serial = str(header.get("InstrumentSerialNumber", ""))
+    analyser = _MODEL_OF_SERIAL.get(serial[:4]) or str(header.get("InstrumentModel", ""))
     precisions = traces.LICOR_PRECISIONS_PPM.get(analyser, {})
     gases = {
         gas: traces.trace(values, gas.lower(), unit, True, precisions.get(gas))
@@ -102,7 +120,7 @@ def _log(repetition: dict[str, Any], source: Source, collar: str, number: str, f
         start + elapsed,
         np.arange(first_row, first_row + len(elapsed)),
         gases,
-        str(header.get("InstrumentSerialNumber", "")),
+        serial,
         traces.water(column(labels.get("h2o", "h2o")), traces.MMOL_PER_MOL),
         traces.measured(column(labels.get("temperature", "chamber_t"))),
         traces.measured(column(labels.get("pressure", "chamber_p"))),
