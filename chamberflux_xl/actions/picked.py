@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from chamberflux_xl.actions.additions import Additions
@@ -29,6 +30,8 @@ from chamberflux_xl.wording import abridged
 
 # No analyser's files of this size have so few readings that they fit.
 MOST_BYTES = 300_000_000
+# Nor has a logger's table of this size, all of whose cells are copied.
+_MOST_TABLE_BYTES = 30_000_000
 
 _TOO_MANY = (
     f"These are too many readings for a workbook, which can keep {MOST_CELLS:,} cells of them: about a day of two "
@@ -80,6 +83,9 @@ class _Picked:
         self._cells = cells_for(self._kept) + sum(_size(book, sheet) for sheet in plain)
 
     def read(self, file: Document) -> None:
+        if file.long_log and file.long_log.content.size > _MOST_TABLE_BYTES:
+            raise TooLarge(_TOO_MANY)
+        file.sheets = {sheet: cache(grid) for sheet, grid in file.sheets.items()}
         try:
             logs = file.logs(hints_of(Inquiry(self._added.options))) if file.logs else []
             logs = logs + [

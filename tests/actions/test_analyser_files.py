@@ -1,19 +1,17 @@
 """The button Fluxes from analyser files, and running again what it has added."""
 
-import datetime
-
 import pytest
 
 from chamberflux_xl.actions import picked
 from chamberflux_xl.sheets import copy_sheet
 from chamberflux_xl.sheets.saving import to_bytes
-from tests.support.two_days import near, of_co2, simulated_day
 from tests.support.books import build
 from tests.support.buttons import pressed
-from tests.support.field_days import MORNING, steady_log, true_fluxes, write_day
+from tests.support.field_days import steady_log, true_fluxes, write_day
 from tests.support.host import Host, decide, set_up, setting, texts
 from tests.support.needs import analyser_file
 from tests.support.templates import values_of
+from tests.support.two_days import logger_rows, near, of_co2, simulated_day
 
 KEPT = "LI-7810 2026-05-14"
 
@@ -133,13 +131,13 @@ def test_a_file_that_has_grown_adds_its_new_closures(host, tmp_path):
 @pytest.mark.parametrize("is_pasted", [True, False])
 def test_a_loggers_table_gets_a_draft(host, tmp_path, is_pasted):
     log = steady_log()
-    readings = zip(log.seconds.tolist(), log.gases["CO2"].tolist(), (1e6 * log.water).tolist(), strict=True)
-    rows = [["timestamp", "CO2 dry (ppm)", "H2O (ppm)"]]
-    rows += [[MORNING + datetime.timedelta(seconds=seconds), *values] for seconds, *values in readings]
+    rows = logger_rows(log)
     if is_pasted:
         host.type(rows, "Log")
     (tmp_path / "logger.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
-    assert '"Closures" is a draft' in (host.run(sheet="Log") if is_pasted else host.pick(tmp_path / "logger.csv"))
+    assert '"Closures" is a draft' in (
+        host.run(sheet="Log") if is_pasted else host.pick(tmp_path / "logger.csv")
+    )
     give_chamber(host)
     host.run(sheet="Closures")
     assert results(host) == near(true_fluxes(log).tolist())
@@ -158,7 +156,7 @@ def test_decisions_hold_when_the_readings_are_too_many_to_watch(host, days, monk
 def test_vials_in_the_same_workbook_keep_their_results(tmp_path, days):
     host = Host(tmp_path)
     vials = host.column("LR")
-    assert 'This run is on' in host.pick(days[0].log, days[0].sheet)
+    assert "This run is on" in host.pick(days[0].log, days[0].sheet)
     assert of_co2(list(host.book["Fluxes 2"].values)[3:]) == near(days[0].fluxes)
     assert "Read from sheet Data" in host.run(sheet="Data")
     assert host.column("LR") == vials
@@ -189,7 +187,11 @@ def test_too_many_readings_are_refused_with_the_cure(host, days, monkeypatch, li
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(b"plot,time,N2O\nA,0,0.3\nA,20,0.4\n", "No analyser's readings"), (b"\0\1\2", "No analyser's"), (None, "no file")],
+    [
+        (b"plot,time,N2O\nA,0,0.3\nA,20,0.4\n", "No analyser's readings"),
+        (b"\0\1\2", "No analyser's"),
+        (None, "no file"),
+    ],
 )
 def test_files_without_readings_change_nothing(host, content, words):
     if content:

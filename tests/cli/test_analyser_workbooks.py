@@ -3,12 +3,13 @@
 import openpyxl
 import pytest
 
+from chamberflux_xl.readers.analysers.plain_long import LEAST_BYTES
 from chamberflux_xl.readers.saved import log_copies
-from tests.support.two_days import near, of_co2, simulated_day
 from tests.support.command import chamberflux
-from tests.support.field_days import CHAMBER
+from tests.support.field_days import CHAMBER, steady_log, true_fluxes
 from tests.support.host import Host, decide, set_up, setting, texts
 from tests.support.needs import analyser_file
+from tests.support.two_days import logger_rows, near, of_co2, simulated_day
 
 WINDOW = ["", "", "window 30 to 90", "a late lid"]
 
@@ -50,7 +51,9 @@ def test_it_runs_with_its_decisions_and_counts_nothing_twice(tmp_path, days, bes
     run(tmp_path, *arguments)
     book = run(tmp_path, tmp_path / "again.xlsx", name="third.xlsx")
     assert results(book) == near(first.fluxes + second.fluxes * (beside == "next day"))
-    assert [n == 60 for n in results(book, "n")][:5] == [False, True, False, False, False][: len(results(book))]
+    assert [n == 60 for n in results(book, "n")][:5] == [False, True, False, False, False][
+        : len(results(book))
+    ]
     readings = [row for row in book["LI-7810 2026-05-14"].values if hasattr(row[0], "year")]
     assert len({row[0] for row in readings}) == len(readings)
 
@@ -67,7 +70,10 @@ def test_the_button_runs_it_in_place(tmp_path, days):
     assert results(host.book, "n")[1] == 60
     assert "kept" not in host.first_message + host.pick(days[1].log, days[1].sheet)
     assert results(host.book) == near(days[0].fluxes + days[1].fluxes)
-    assert [setting(host.book, "Field sheets").offset(0, at).value for at in (0, 1)] == ["day1.csv", "day2.csv"]
+    assert [setting(host.book, "Field sheets").offset(0, at).value for at in (0, 1)] == [
+        "day1.csv",
+        "day2.csv",
+    ]
 
 
 def test_the_command_extends_a_workbook_of_the_button(tmp_path, days):
@@ -93,10 +99,22 @@ def test_the_draft_is_a_sheet_and_makes_way_for_its_filled_in_file(tmp_path, day
         assert results(run(tmp_path, tmp_path / "first.xlsx", "--closures", sheet)) == near(days[0].fluxes)
 
 
+def test_a_loggers_long_table_is_copied(tmp_path):
+    day, log = simulated_day(tmp_path, count=24), steady_log(24)
+    (tmp_path / "logger.csv").write_text("\n".join(",".join(map(str, row)) for row in logger_rows(log)))
+    assert (tmp_path / "logger.csv").stat().st_size > LEAST_BYTES
+    path = decided(tmp_path, tmp_path / "logger.csv", "--closures", day.sheet)
+    for beside in ([], [tmp_path / "logger.csv"]):
+        book = run(tmp_path, path, *beside)
+        assert (results(book), results(book, "n")[1]) == (near(true_fluxes(log).tolist()), 60)
+
+
 def test_beyond_the_limit_it_holds_the_field_sheet(tmp_path, days, monkeypatch):
     monkeypatch.setattr(log_copies, "MOST_CELLS", 1000)
     path = decided(tmp_path, days[0].log, "--closures", days[0].sheet)
-    assert "no copy of your readings: they would take over 1,000 cells" in texts(openpyxl.load_workbook(path)["Summary"])
+    assert "no copy of your readings: they would take over 1,000 cells" in texts(
+        openpyxl.load_workbook(path)["Summary"]
+    )
     chamberflux("flux", path).assert_refused("Name the lab's own files as well")
     days[0].sheet.unlink()
     book = run(tmp_path, days[0].log, path)
@@ -121,7 +139,10 @@ def test_a_setup_leads_to_no_other_file(tmp_path, days, name):
         ("goflux/LI8250.82z", ()),
         ("goflux/EGM5.TXT", CHAMBER),
         ("gasfluxr/20230612", ("--closures", "files", *CHAMBER)),
-        ("fluxible/co2_df_short.csv fluxible/record_short.csv", ("--length", 180, "--conc", "conc", "--gas", "CO2", "--conc-unit", "ppm", *CHAMBER)),
+        (
+            "fluxible/co2_df_short.csv fluxible/record_short.csv",
+            ("--length", 180, "--conc", "conc", "--gas", "CO2", "--conc-unit", "ppm", *CHAMBER),
+        ),
     ],
 )
 def test_real_runs_give_the_same_table_again(tmp_path, files, options):
@@ -130,8 +151,13 @@ def test_real_runs_give_the_same_table_again(tmp_path, files, options):
         paths.insert(1, "--closures")
     tables = [
         list(book["Fluxes"].values)[3:]
-        for book in (run(tmp_path, *paths, *options, name="first.xlsx"), run(tmp_path, tmp_path / "first.xlsx"))
+        for book in (
+            run(tmp_path, *paths, *options, name="first.xlsx"),
+            run(tmp_path, tmp_path / "first.xlsx"),
+        )
     ]
     assert len(tables[0]) > 1
     for first, again in zip(*tables, strict=True):
-        assert list(again) == [pytest.approx(cell, rel=1e-7) if type(cell) is float else cell for cell in first]
+        assert list(again) == [
+            pytest.approx(cell, rel=1e-7) if type(cell) is float else cell for cell in first
+        ]

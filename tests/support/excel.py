@@ -107,7 +107,11 @@ class System(VBAObject):
         self.pickers_shown += 1
         if not self.picked:
             return False
-        return VBAArray([(1, len(self.picked))], items=list(self.picked)) if is_multiple is True else self.picked[0]
+        return (
+            VBAArray([(1, len(self.picked))], items=list(self.picked))
+            if is_multiple is True
+            else self.picked[0]
+        )
 
     @method
     def StartServer(self, command):
@@ -173,7 +177,9 @@ class Excel:
             source = compiled(source.replace("WithEvents ", ""), MAC if mac else WINDOWS)
             if name != "Outside":
                 source = re.sub(r"Private Declare (.*_\n)*.*", "", source)
-                source = re.sub(r"\b(Environ|Dir|FileLen|MkDir|Kill|MacScript|MsgBox|StrPtr)\b", r"Our\1", source)
+                source = re.sub(
+                    r"\b(Environ|Dir|FileLen|MkDir|Kill|MacScript|MsgBox|StrPtr)\b", r"Our\1", source
+                )
             self.app.add_module(source, name=f"Our{name}")
 
     def _stand_in(self, monkeypatch):

@@ -32,6 +32,12 @@ def simulated_day(folder, later=0, name=None, count=3):
     return Day(write_day(folder, log, start, name)[0], sheet, true_fluxes(log).tolist())
 
 
+def logger_rows(log):
+    readings = zip(log.seconds.tolist(), log.gases["CO2"].tolist(), (1e6 * log.water).tolist(), strict=True)
+    rows = [[MORNING + datetime.timedelta(seconds=seconds), *values] for seconds, *values in readings]
+    return [["timestamp", "CO2 dry (ppm)", "H2O (ppm)"], *rows]
+
+
 def near(fluxes):
     return pytest.approx(fluxes, rel=0.01)
 

@@ -6,10 +6,10 @@ from functools import partial
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.field_sheet import is_field_sheet
-from chamberflux_xl.readers.analysers.kept_reading import in_order, read_kept
+from chamberflux_xl.readers.analysers.kept_logs import kept_logs, without_originals
+from chamberflux_xl.readers.analysers.kept_reading import in_order
 from chamberflux_xl.readers.analysers.log import Hints, Log
-from chamberflux_xl.readers.analysers.log_parts import beyond
-from chamberflux_xl.readers.analysers.plain_table import log_of_table, looks_like_log
+from chamberflux_xl.readers.analysers.plain_table import is_log, log_of_table, looks_like_log, own_options
 from chamberflux_xl.readers.files import limits
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.options import Options
@@ -22,7 +22,6 @@ from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.readers.tables.stacking import stacked
 from chamberflux_xl.readers.tables.table import Table
 from chamberflux_xl.study.samples import Source
-from chamberflux_xl.wording import abridged
 
 # As the field sheet, this word says that each file is one closure.
 EACH_FILE = "files"
@@ -59,7 +58,7 @@ def has_logs(sources: Sources, options: Options) -> bool:
             return True
     if options.id or options.times or options.split or options.standards:
         return False
-    return any(
+    return any(document.long_log for document in sources.documents) or any(
         looks_like_log(table)
         for document in sources.documents
         for sheet in _named_sheets(document, options) or likely_sheets(document, options)
@@ -115,8 +114,12 @@ def collect(inquiry: Inquiry, sources: Sources) -> Collected:
             if read := document.logs:
                 own.append(LogFile(read(hints_of(inquiry)), partial(_in_order, read, hints_of(inquiry))))
                 inquiry.seen.logs += own[0].logs
-            kept += _kept_logs(inquiry, document)
-            for sheet, table in _tables(document, options, taken):
+            elif (long := document.long_log) and (logs := long.read(inquiry, "")):
+                own.append(LogFile(logs, partial(long.read, inquiry)))
+                headers |= {key(name) for c in long.sample.table.columns for name in (c.name, c.header)}
+                inquiry.seen.sheets.setdefault("sheet", {})[Source(document.name)] = long.grid
+            kept += kept_logs(inquiry, document, _named_sheets(document, options))
+            for sheet, table in () if own else _tables(document, options, taken):
                 if _is_log(document, sheet, table, options):
                     document.used_for("sheet", sheet, inquiry.seen)
                     headers |= {
@@ -134,7 +137,7 @@ def collect(inquiry: Inquiry, sources: Sources) -> Collected:
         files += own
         count += sum(len(log.seconds) for file in own for log in file.logs)
         limits.check_readings(count)
-    kept = _without_originals(inquiry, kept)
+    kept = without_originals(inquiry, kept)
     inquiry.seen.logs[:0] = kept
     files[:0] = [LogFile([log], partial(in_order, log)) for log in kept]
     if not count and not kept:
@@ -156,35 +159,6 @@ def _field_sheet_names(sources: Sources, options: Options) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _kept_logs(inquiry: Inquiry, document: Document) -> list[Log]:
-    logs, named = [], _named_sheets(document, inquiry.options)
-    for sheet in document.sheets:
-        if not (grid := document.kept(sheet)):
-            continue
-        if named and sheet not in named:
-            inquiry.notices.append(f'The readings on "{sheet}" are NOT used. To use them, add it to --sheet.')
-        else:
-            inquiry.seen.sheets.setdefault("sheet", {})[Source(document.name, sheet)] = document.sheets[sheet]
-            logs += read_kept(sheet, grid)
-    return logs
-
-
-def _without_originals(inquiry: Inquiry, kept: list[Log]) -> list[Log]:
-    """A file takes the place of its copy."""
-    left: list[Log] = []
-    replaced = []
-    for log in kept:
-        parts = beyond(log, inquiry.seen.logs)
-        if sum(len(part.seconds) for part in parts) < len(log.seconds):
-            replaced.append(str(log.source))
-        left += parts
-    if replaced:
-        inquiry.notices.append(
-            f"The files that you named take the place of the workbook's copy of {abridged(replaced, 5)}."
-        )
-    return left
-
-
 def _tables(document: Document, options: Options, taken: set[Source]) -> Iterator[tuple[str, Table]]:
     joined = {document.sheet_called(name) for name in options.join}
     named = _named_sheets(document, options)
@@ -200,12 +174,9 @@ def _tables(document: Document, options: Options, taken: set[Source]) -> Iterato
 
 def _is_log(document: Document, sheet: str, table: Table, options: Options) -> bool:
     """Beside kept readings, a sheet that merely has gases is more likely the user's own work."""
-    if looks_like_log(table):
-        return True
-    has_gases = table.concentrations or any(map(table.find_all, options.conc))
-    return bool(options.closures and has_gases) and (
-        sheet in _named_sheets(document, options) or not any(map(document.kept, document.sheets))
-    )
+    if sheet not in _named_sheets(document, options) and any(map(document.kept, document.sheets)):
+        return looks_like_log(table)
+    return is_log(table, options)
 
 
 def hints_of(inquiry: Inquiry) -> Hints:
@@ -221,9 +192,7 @@ def _in_order(read: Callable[[Hints], list[Log]], hints: Hints, order: str) -> l
 
 def _of_table(inquiry: Inquiry, table: Table, order: str) -> list[Log]:
     reader = Reader(**vars(inquiry), table=table)
-    # The field sheet may have another order, and another column of dates.
-    date = inquiry.options.date if table.find_all(inquiry.options.date) else ""
-    reader.options = replace(inquiry.options, date_order=order, date=date)
+    reader.options = own_options(inquiry.options, table, order)
     return [log_of_table(reader)]
 
 

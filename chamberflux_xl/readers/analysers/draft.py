@@ -14,8 +14,8 @@ from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.study.traces import Record, clock_text
 
 DRAFT = "Closures"
-_PLOT, _TO_CONFIRM = "plot", "to confirm"
-_HEADERS = ["closure", _PLOT, "date", "start", "end", "volume (L)", "area (cm2)", "temp (C)", _TO_CONFIRM]
+_PLOT, TO_CONFIRM = "plot", "to confirm"
+_HEADERS = ["closure", _PLOT, "date", "start", "end", "volume (L)", "area (cm2)", "temp (C)", TO_CONFIRM]
 _FOUND, _UNCLEAR = "found from the concentrations", "found from the concentrations, but not clearly"
 UNCONFIRMED = "found from the concentrations, and not yet confirmed (name its plot on the field sheet)"
 
@@ -53,7 +53,7 @@ def draft_sheet(records: Sequence[Record]) -> Grid:
 
 def unconfirmed(reader: Reader) -> Flags:
     """The rows of a draft that have neither been named nor had their note removed."""
-    note, plot = reader.table.find(_TO_CONFIRM), reader.table.find(_PLOT)
+    note, plot = reader.table.find(TO_CONFIRM), reader.table.find(_PLOT)
     if note is None:
         return np.zeros(len(reader.table), bool)
     reader.measured.add(note)

@@ -6,7 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from chamberflux_xl.errors import UserError
-from chamberflux_xl.readers.analysers.draft import unconfirmed
+from chamberflux_xl.readers.analysers.draft import TO_CONFIRM, unconfirmed
 from chamberflux_xl.readers.analysers.field_sheet import is_field_sheet, read_noted
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.options import Options
@@ -29,9 +29,11 @@ class FieldSheet:
         self.starts: set[tuple[float, float]] = set()
         tables = [merge_date(Inquiry(options), table) for table in document.tables_if_any(sheet)]
         tables = list(filter(is_field_sheet, tables))
-        self.is_draft = any(table.find("to confirm") for table in tables)
-        self.is_untouched_draft = self.is_draft and all(unconfirmed(table).all() for table in tables)
-        # Only the starts matter here, and a question about them is asked when the sheet is run.
+        self.is_draft = any(table.find(TO_CONFIRM) for table in tables)
+        self.is_untouched_draft = self.is_draft and all(
+            unconfirmed(Reader(options, table=table)).all() for table in tables
+        )
+        # The options may be meant for another sheet. What is unclear is asked when this one is run.
         asked = Options(start=options.start, end=options.end, date=options.date, year=options.year)
         for table in tables:
             for tried in (asked, Options()):

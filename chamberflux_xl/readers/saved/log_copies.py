@@ -32,13 +32,18 @@ def log_copies_of(reading: Reading, taken: Collection[str]) -> Copies:
         return Copies(grids, names, options, TablePlace(), why_not)
 
     plain: dict[Source, Grid] = {}
+    too_many = f"they would take over {MOST_CELLS:,} cells"
     cells = cells_for(seen.logs)
+    records = next(series.trace.records for series in reading.samples.gases if series.trace)
+    # A logger's table is not read cell by cell if its times and gases alone are too many.
+    if sum(len(record.seconds) * (1 + len(record.ppm)) for record in records) > MOST_CELLS:
+        return without_readings(too_many)
     for source, read in logs.items():
         if cells <= MOST_CELLS and not is_kept(grid := read()):
             plain[source] = grid
             cells += sum(map(len, grid.rows))
     if cells > MOST_CELLS:
-        return without_readings(f"they would take over {MOST_CELLS:,} cells")
+        return without_readings(too_many)
     all_names, readings = dict(names), dict[str, Grid]()
     for source in plain:
         # Where each file is one closure, this is its name.

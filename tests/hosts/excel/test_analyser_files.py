@@ -3,9 +3,9 @@
 import pytest
 
 from tests.hosts.excel.test_a_season import InExcel
-from tests.support.two_days import AWKWARD, go_through_two_days, simulated_day
 from tests.support.books import build
 from tests.support.excel import Excel
+from tests.support.two_days import AWKWARD, go_through_two_days, simulated_day
 
 
 class Picking(InExcel):
@@ -46,4 +46,9 @@ def test_cancelling_does_nothing(tmp_path, monkeypatch, is_mac, has_mac_script):
     excel.open(build({"A1": "notes"}))
     excel.system.has_mac_script = has_mac_script
     excel.press("analyser_files")
-    assert (excel.system.pickers_shown, excel.messages, excel.system.servers, sheets(excel)) == (1, [], [], ["Data"])
+    assert (excel.system.pickers_shown, excel.messages, excel.system.servers, sheets(excel)) == (
+        1,
+        [],
+        [],
+        ["Data"],
+    )

@@ -122,14 +122,20 @@ def test_real_files_come_back(name):
     logs = logs_in(as_workbook(read_logs(path, year=2020)))
     assert_same(logs, read_logs(path, year=2020))
     if logs[0].date_orders:
-        assert_same([each for log in logs for each in in_order(log, "mdy")], read_logs(path, date_order="mdy"))
+        assert_same(
+            [each for log in logs for each in in_order(log, "mdy")], read_logs(path, date_order="mdy")
+        )
 
 
 def test_an_open_order_of_day_and_month_stays_open():
     (log,) = logs_in(as_workbook([invented(start=START - 3600, date_orders=("dmy", "mdy"))]))
     assert log.date_orders == ("dmy", "mdy")
     (march,) = in_order(log, "mdy")
-    assert march.seconds[0] == march.marks[0].start - 1 == clock_seconds(datetime.datetime(2026, 3, 5, 22, 59, 56))
+    assert (
+        march.seconds[0]
+        == march.marks[0].start - 1
+        == clock_seconds(datetime.datetime(2026, 3, 5, 22, 59, 56))
+    )
 
 
 def test_dates_that_moved_by_four_years_are_put_back():
@@ -149,7 +155,10 @@ def test_readings_may_be_deleted_and_sorted():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda sheet, at: sheet.cell(at["time"] + 2, 2, "high"), r'cell B\d+: "CO2 dry \(ppm\)" must be a number'),
+        (
+            lambda sheet, at: sheet.cell(at["time"] + 2, 2, "high"),
+            r'cell B\d+: "CO2 dry \(ppm\)" must be a number',
+        ),
         (lambda sheet, at: sheet.cell(at["time"] + 2, 1, "noon"), r"cell A\d+.* a date with its time"),
         (lambda sheet, at: sheet.delete_rows(at["time"]), 'lost the table that begins with "time"'),
         (lambda sheet, at: sheet.delete_rows(at["CH4"]), "lost the row of CH4"),

@@ -27,12 +27,14 @@ def _properties(**values: Any) -> tuple[Any, ...]:
 
 
 def picked_files(context: Any, frame: Any, arguments: Any) -> list[str]:
-    """None if the user cancels. A macro may name them instead, as the URLs in the argument Files."""
+    """Empty if the user cancels. A macro may name them instead, as the URLs in the argument Files."""
     urls = next((argument.Value for argument in arguments if argument.Name == "Files"), None)
     if urls is None:
-        picker = context.ServiceManager.createInstanceWithArgumentsAndContext(
-            "com.sun.star.ui.dialogs.FilePicker", (uno.Any("short", FILEOPEN_SIMPLE),), context
+        picker = context.ServiceManager.createInstanceWithContext(
+            "com.sun.star.ui.dialogs.FilePicker", context
         )
+        # The number must arrive as a short, which a plain call cannot say.
+        uno.invoke(picker, "initialize", (uno.Any("[]any", (uno.Any("short", FILEOPEN_SIMPLE),)),))
         picker.setTitle("Pick the analyser's files, and any field sheet")
         picker.setMultiSelectionMode(True)
         document = frame.getController().getModel()
