@@ -45,7 +45,7 @@ class FieldSheet:
                     break
 
     def makes_way_for(self, new: "FieldSheet") -> bool:
-        """A draft does for any sheet of its day. Two teams may keep to one timetable, but not on sheets of one name."""
+        """A draft does for any sheet of its day. Another needs the same name: two teams may share a timetable."""
         days, new_days = ({day for day, _ in each.starts} for each in (self, new))
         if self.is_untouched_draft and (days & new_days or new_days == {_NO_DAY}):
             return True

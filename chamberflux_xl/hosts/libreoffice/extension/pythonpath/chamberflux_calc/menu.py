@@ -33,8 +33,7 @@ def picked_files(context: Any, frame: Any, arguments: Any) -> list[str]:
         picker = context.ServiceManager.createInstanceWithContext(
             "com.sun.star.ui.dialogs.FilePicker", context
         )
-        # The number must arrive as a short, which a plain call cannot say.
-        uno.invoke(picker, "initialize", (uno.Any("[]any", (uno.Any("short", FILEOPEN_SIMPLE),)),))
+        picker.initialize((FILEOPEN_SIMPLE,))
         picker.setTitle("Pick the analyser's files, and any field sheet")
         picker.setMultiSelectionMode(True)
         document = frame.getController().getModel()
