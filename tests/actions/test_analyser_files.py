@@ -5,6 +5,7 @@ import pytest
 from chamberflux_xl.actions import picked
 from chamberflux_xl.sheets import copy_sheet
 from chamberflux_xl.sheets.saving import to_bytes
+from chamberflux_xl.sheets.setting_words import SETTINGS
 from tests.support.books import build
 from tests.support.buttons import pressed
 from tests.support.field_days import steady_log, true_fluxes, write_day
@@ -165,6 +166,24 @@ def test_vials_in_the_same_workbook_keep_their_results(tmp_path, days):
 def test_an_instrument_that_marks_its_closures_needs_no_draft(host):
     assert host.pick(analyser_file("fluxfinder/LI8200-01S.json")).startswith("Fluxes: ")
     assert "Closures" not in host.book
+
+
+def test_a_field_sheet_with_decimal_commas_and_names_like_numbers(host, days):
+    rows = ["plot;date;start;length (s);volume (L);area (cm2);temp (C)"]
+    rows += [
+        f"{plot};14.05.2026;10.{at};120;6,0;300;20,0"
+        for plot, at in (("1.1", "02"), ("1.10", "06"), ("2", "10"))
+    ]
+    days[0].sheet.write_text("\r\n".join(rows), "utf-16")
+    host.pick(days[0].log, days[0].sheet)
+    assert (results(host), results(host, "id")) == (near(days[0].fluxes), ["1.1", "1.10", "2"])
+
+
+def test_a_log_without_a_year_is_added_once_setup_has_it(host):
+    path = analyser_file("fluxfinder/EGM4-data.dat")
+    assert "pick the files again" in host.pick(path)
+    set_up(host.book, SETTINGS["year"].label, "2020")
+    assert '"EGM-4 2020-08-04"' in host.pick(path)
 
 
 def test_a_csv_that_is_open_gives_a_new_workbook(tmp_path, days):

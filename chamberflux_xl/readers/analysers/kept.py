@@ -16,6 +16,7 @@ from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.readers.analysers.log import Log, Trace
 from chamberflux_xl.readers.files.grid import Grid
 
+# Saved workbooks are recognised by either line, so both must stay as they are.
 TITLE = "Analyser readings, kept by chamberflux-xl"
 _ABOUT = (
     "Analyser readings: no run changes this sheet. You may delete readings, but leave the tables above them."
