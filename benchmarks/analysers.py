@@ -3,12 +3,14 @@
 100 days take 4 GB of disk.
 """
 
+import compileall
 import datetime
+import statistics
 import sys
 import tempfile
 from pathlib import Path
 
-from yardstick import Report, best_seconds, process
+from yardstick import Report, process
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
@@ -18,6 +20,7 @@ from tests.support.logger_tables import write_logger
 from tests.support.simulated_logs import simulated_log
 
 DAYS = int(sys.argv[1]) if len(sys.argv) > 1 else 100
+IMPORTS = "-c", "import numpy, scipy.special, openpyxl"
 FIRST = datetime.datetime(2026, 4, 1)
 # 86,400 readings.
 DAY = simulated_log(count=300, length=180.0, gap=108.0, margin=54.0, lag=0.0, mixing=3.0, autocorrelation=0.5)
@@ -37,6 +40,8 @@ def joined(path: Path, files: list[Path]) -> Path:
     return path
 
 
+# As an installation does.
+compileall.compile_dir(Path(__file__).resolve().parents[1] / "chamberflux_xl", quiet=1)
 report = Report()
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
@@ -44,7 +49,6 @@ with tempfile.TemporaryDirectory() as name:
     gases = {f"{gas}_dry": ppm for gas, ppm in DAY.gases.items()}
     picarro = write_picarro(folder / "picarro.dat", FIRST, DAY.seconds, gases)
     plain = [write_logger(folder / "0.csv", FIRST, DAY.seconds, DAY.gases, DAY.water)]
-    imports = best_seconds(lambda: process("-c", "import numpy, scipy.special, openpyxl"))
     one_day = command(folder, files, 1)
     runs = {
         "two LI-CORs": one_day,
@@ -52,9 +56,10 @@ with tempfile.TemporaryDirectory() as name:
         "a plain CSV": command(folder, plain, 1),
         "two LI-CORs without a field sheet": one_day[:-2],
     }
-    seconds = {what: best_seconds(lambda own=own: process(*own)) for what, own in runs.items()}
-    for what, own in seconds.items():
-        report.at_most(f"A day of {what} to CSV, against the imports", own / imports, 4)
+    for what, own in runs.items():
+        # In turns, since a machine's speed drifts.
+        ratio = statistics.median(process(*own)[0] / process(*IMPORTS)[0] for _ in range(7))
+        report.at_most(f"A day of {what}, against the imports", ratio, 4)
     for day in range(1, DAYS):
         start = FIRST + datetime.timedelta(days=day)
         files += write_day(folder, DAY, start, str(day), n2o_ahead_s=0)

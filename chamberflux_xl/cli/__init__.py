@@ -1,5 +1,6 @@
 """The `chamberflux` command. Each subcommand imports what it needs when it runs, to start quickly."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -14,6 +15,8 @@ from chamberflux_xl.cli.portable import portable
 from chamberflux_xl.cli.recalc import recalc
 from chamberflux_xl.cli.workbooks import new, templates
 from chamberflux_xl.errors import UserError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -41,6 +44,8 @@ def _options(
 
 
 def main() -> None:
+    # By default Python searches for cycles hundreds of times during the imports alone.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         # A legacy Windows console cannot print every unit symbol.
         if isinstance(stream, io.TextIOWrapper):

@@ -7,7 +7,6 @@ from chamberflux_xl.readers.analysers.collecting import has_logs
 from chamberflux_xl.readers.inquiry import Inquiry, Reading, inquire, questions_behind
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import Question
-from chamberflux_xl.readers.tables.assembly import read_vials
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.study.samples import Samples
 
@@ -23,9 +22,11 @@ def optional_questions(sources: Sources, options: Options, known: Sequence[Quest
 
 
 def _read(sources: Sources, inquiry: Inquiry) -> Samples | None:
-    if not has_logs(sources, inquiry.options):
-        return read_vials(sources, inquiry)
-    # A run on vials need not wait for this import.
-    from chamberflux_xl.readers.analysers.assembly import read_analysers
+    """Neither kind of run waits for the other's imports."""
+    if has_logs(sources, inquiry.options):
+        from chamberflux_xl.readers.analysers.assembly import read_analysers
 
-    return read_analysers(sources, inquiry)
+        return read_analysers(sources, inquiry)
+    from chamberflux_xl.readers.tables.assembly import read_vials
+
+    return read_vials(sources, inquiry)

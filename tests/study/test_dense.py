@@ -98,6 +98,14 @@ def test_the_precision_limits_the_curvature(run):
     assert (loose > 1.4).all() and (tight < 1.03).all()
 
 
+def test_one_wild_reading_is_flagged(run):
+    log = steady_log()
+    found = of_gas(
+        run(replace(log, gases=log.gases | {"CO2": np.where(log.seconds == 230, 42, log.gases["CO2"])}))
+    )
+    assert list(found["flags"]) == ["a wild reading (at 110 s, 10:03:50)", "", ""]
+
+
 def test_a_bubble_is_flagged_and_a_decision_cuts_it_off_for_that_gas(decide):
     log = with_bubble(steady_log())
     before = decide(log)

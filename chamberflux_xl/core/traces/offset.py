@@ -18,7 +18,7 @@ _OVERRUN_S = 10.0
 # Closures at each end of the sheet, and between, for the first look; and at each end for the search.
 _AT_EACH_END, _BETWEEN, _SEARCHED = 3, 8, 150
 _LONGEST_SEARCH_S = 12 * 3600.0
-_FEWEST_MATCHED, _LEAST_SHARE = 3, 0.6
+_FEWEST_MATCHED, _LEAST_SHARE, _MOST_SHOWN = 3, 0.6, 0.8
 # How likely so many matches may be by chance.
 _CHANCE = 0.02
 # Time zones differ by multiples of this, and a watch is seldom off by more than that.
@@ -70,7 +70,15 @@ def _fits_at_a_glance(starts: Floats, ends: Floats, traces: Mapping[str, tuple[F
     sample = np.unique([*places[:_AT_EACH_END], *between, *places[-_AT_EACH_END:]])
     starts, ends = starts[sample], ends[sample]
     margin = np.maximum(ends - starts, 180)
-    fits = _lie_in_rises(starts, ends, _rises_within(starts - margin, ends + margin, traces))
+    rises = _rises_within(starts - margin, ends + margin, traces)
+    fits = _lie_in_rises(starts, ends, rises)
+    # A weak gas shows only some closures. It is enough that those fit, all through the sheet.
+    is_weak = (
+        fits[_AT_EACH_END:-_AT_EACH_END].mean() < _MOST_SHOWN if len(sample) > 2 * _AT_EACH_END else False
+    )
+    has_rise = rises.starts.searchsorted(ends) > rises.ends.searchsorted(starts)
+    if is_weak and fits.sum() >= _MOST_SHOWN * has_rise.sum() and all(map(np.any, np.array_split(fits, 3))):
+        return True
     return bool(fits.mean() >= _LEAST_SHARE and fits[:_AT_EACH_END].any() and fits[-_AT_EACH_END:].any())
 
 

@@ -36,12 +36,17 @@ class Rises:
 
 def find_rises(traces: Mapping[str, tuple[Floats, Floats]]) -> Rises:
     """`traces` has each gas's seconds, sorted, and ppm. NaN is a missing reading."""
-    by_gas = {gas: _candidates(*readings) for gas, readings in traces.items()}
-    co2 = by_gas.pop("CO2", [])
+    co2 = _candidates(*traces["CO2"]) if "CO2" in traces else []
     for candidate in co2:
         if candidate.is_clear:
             candidate.strength *= _TRUST_IN_CO2
-    others = [one for found in by_gas.values() for one in found if not _spans_light_and_dark(one, co2)]
+    others = [
+        one
+        for gas, (seconds, ppm) in traces.items()
+        if gas != "CO2" and len(seconds) and not _leave_no_room(co2, seconds[0], seconds[-1])
+        for one in _candidates(seconds, ppm)
+        if not _spans_light_and_dark(one, co2)
+    ]
     chosen = _strongest(co2 + others)
     starts, ends = np.empty(len(chosen)), np.empty(len(chosen))
     for at, candidate in enumerate(chosen):
@@ -49,6 +54,15 @@ def find_rises(traces: Mapping[str, tuple[Floats, Floats]]) -> Rises:
         starts[at] = max(start_of(candidate.stretch, candidate.trace, earliest), earliest)
         ends[at] = max(end_of(candidate.stretch, candidate.trace), starts[at] + candidate.trace.step)
     return Rises(starts, ends, np.array([one.is_clear for one in chosen], dtype=bool))
+
+
+def _leave_no_room(found: list[Candidate], first_s: float, last_s: float) -> bool:
+    """As with automatic chambers: no other gas could show these closures better, nor one more between them."""
+    if not found or not all(one.is_clear and one.strength >= _STRONG_ENOUGH for one in found):
+        return False
+    starts, ends = np.transpose([(one.stretch.start, one.stretch.end) for one in found])
+    gaps = np.append(starts, last_s) - np.append(first_s, ends)
+    return bool(gaps.max() < np.median(ends - starts))
 
 
 def _candidates(seconds: Floats, ppm: Floats) -> list[Candidate]:

@@ -17,6 +17,8 @@ LARGEST_G = 2.0
 LARGEST_GROWTH = 1.25
 # A flux of so many detection limits, from so many readings, gets a curve that halves the line's squared residuals.
 _STRONG, _MANY = 3.0, 20
+# A wild reading has this share of all squared residuals.
+_WILD_SHARE = 0.6
 # The share of a flux that a curvature too weak to be seen may hide, as an SD.
 _UNSEEN_CURVATURE = 0.12
 
@@ -98,6 +100,16 @@ def fit_slopes(times: Floats, concs: Floats, precision: Floats | None = None) ->
     noise = measured if precision is None else np.where(np.isnan(precision), measured, precision)
     curve = fit_bounded_curve(times, concs, np.abs(line.flux) / np.where(noise > 0, noise, np.inf))
     return Slopes(line, curve, slow_scatter(concs - curve.fitted(times)))
+
+
+def find_spikes(times: Floats, concs: Floats, slopes: Slopes) -> Floats:
+    """For each row, the time of one wild reading that moves the line's slope by a tenth, or NaN."""
+    residuals = np.nan_to_num(concs - slopes.line.fitted(times))
+    rows, worst = np.arange(len(times)), np.abs(residuals).argmax(axis=1)
+    centred = np.nan_to_num(times - np.nanmean(times, axis=1, keepdims=True))
+    pull = np.abs(residuals * centred)[rows, worst] / (centred**2).sum(axis=1)
+    is_wild = (residuals[rows, worst] ** 2 > _WILD_SHARE * slopes.line.chi2) & (slopes.line.n >= _MANY)
+    return np.where(is_wild & (pull > 0.1 * np.abs(slopes.line.flux)), times[rows, worst], np.nan)
 
 
 def time_since_closing(of: Fit, at_closing: Floats, dead_band: Floats) -> Floats:

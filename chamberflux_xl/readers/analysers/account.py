@@ -3,15 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
-
-from chamberflux_xl.readers.analysers.dating import day_of, days_of
+from chamberflux_xl.readers.analysers.dating import days_of
 from chamberflux_xl.readers.analysers.log import Log
-from chamberflux_xl.readers.analysers.plan import Plan
 from chamberflux_xl.readers.analysers.records import water_of
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.tables.dates import iso
-from chamberflux_xl.study.traces import Record, clock_text
+from chamberflux_xl.study.traces import clock_text
 from chamberflux_xl.wording import abridged, counted, in_a_row
 
 _MOST_NOTICES = 20
@@ -39,16 +36,6 @@ def account_for_logs(inquiry: Inquiry, logs: Sequence[Log]) -> None:
             f"{iso(max(days))} {clock_text(last)}; {columns}"
         )
         _about_water(inquiry, name, own[0])
-
-
-def account_for_days(inquiry: Inquiry, plan: Plan, records: Sequence[Record]) -> None:
-    """A day that the field sheet lacks would be lost without a trace."""
-    noted = set(day_of(np.append(plan.starts, plan.ends)).tolist())
-    if days := [iso(day) for day in sorted(days_of(records) - noted)]:
-        inquiry.notices.append(
-            f"The readings of {abridged(days, 12)} are not used: the field sheet has no closure then. "
-            "Add their rows, or check its dates."
-        )
 
 
 def _about_water(inquiry: Inquiry, name: str, log: Log) -> None:

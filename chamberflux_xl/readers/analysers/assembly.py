@@ -6,7 +6,7 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.readers.analysers import plan as plans
-from chamberflux_xl.readers.analysers.account import account_for_days, account_for_logs
+from chamberflux_xl.readers.analysers.account import account_for_logs
 from chamberflux_xl.readers.analysers.chambers import read_chambers
 from chamberflux_xl.readers.analysers.clocks import Offsets, read_offsets, report_offsets
 from chamberflux_xl.readers.analysers.collecting import EACH_FILE, collect
@@ -69,7 +69,6 @@ def read_analysers(sources: Sources, inquiry: Inquiry) -> Samples | None:
     reader.seen.show(reader.table)
     plan = _with_lengths(reader, plan)
     if noted and not inquiry.seen.draft:
-        account_for_days(inquiry, plan, records)
         report_offsets(inquiry, plan, records, offsets)
     return _samples(reader, plan, instruments, collected.headers, dates, starts)
 

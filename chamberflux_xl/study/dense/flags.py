@@ -102,11 +102,13 @@ def inspect_shapes(
     opened = openings[closures]
     opened = np.where((opened < np.fmax.reduce(times, axis=1)) & (opened > times[:, 0]), opened, np.nan)
     steps = find_steps(times, np.where(times > opened[:, None] - _AT_OPENING_S, np.nan, ppm))
-    for seconds, words in (
-        (opened, "its window runs past the opening ({})"),
-        (steps, "a step ({}: a bubble, or a knock?)"),
-    ):
-        for row in np.flatnonzero(~np.isnan(seconds)).tolist():
-            clock = clock_text(trace.starts[closures[row]] + seconds[row])
-            findings.warn(closures[[row]], words.format(f"at {seconds[row]:.0f} s, {clock}"))
+    flag_moments(findings, trace, closures, opened, "its window runs past the opening ({})")
+    flag_moments(findings, trace, closures, steps, "a step ({}: a bubble, or a knock?)")
     return opened, ~np.isnan(steps)
+
+
+def flag_moments(findings: Findings, trace: GasTrace, closures: Counts, seconds: Floats, words: str) -> None:
+    """Where `seconds` is not NaN. The time goes into the braces of the `words`."""
+    for row in np.flatnonzero(~np.isnan(seconds)).tolist():
+        clock = clock_text(trace.starts[closures[row]] + seconds[row])
+        findings.warn(closures[[row]], words.format(f"at {seconds[row]:.0f} s, {clock}"))

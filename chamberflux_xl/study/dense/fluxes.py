@@ -11,7 +11,7 @@ from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.recommendation.intervals import Errors
 from chamberflux_xl.core.recommendation.methods import Method
 from chamberflux_xl.core.soil import SOIL_ERROR
-from chamberflux_xl.core.traces.slopes import LARGEST_G
+from chamberflux_xl.core.traces.slopes import LARGEST_G, find_spikes
 from chamberflux_xl.study.correction import (
     BORROWED_SOIL,
     inspect_soils,
@@ -20,7 +20,7 @@ from chamberflux_xl.study.correction import (
 )
 from chamberflux_xl.study.dense.columns import dry_air, window_columns
 from chamberflux_xl.study.dense.estimates import Estimate, WindowFits
-from chamberflux_xl.study.dense.flags import inspect_counts, inspect_shapes, inspect_windows
+from chamberflux_xl.study.dense.flags import flag_moments, inspect_counts, inspect_shapes, inspect_windows
 from chamberflux_xl.study.fluxes import (
     OWN_CHOICE,
     GasFluxes,
@@ -140,6 +140,11 @@ class _Calculation:
         slopes = fits.slopes
         for name, values in (("HMR_used", slopes.curve.used), ("r2", slopes.line.r2), ("g_factor", slopes.g)):
             result.columns[name][closures] = values
+        spikes = fits.first + find_spikes(fits.times, ppm, slopes)
+        flag_moments(
+            result.findings, self.trace, closures, np.where(has_step, np.nan, spikes), "a wild reading ({})"
+        )
+        has_step = has_step | ~np.isnan(spikes)
         was_open, is_closed = ~np.isnan(opened), times < opened[:, None] - _BEFORE_OPENING_S
         is_ours = ~result.choices[closures].astype(bool) & (not settings.method and not settings.scheme)
         is_cut = is_ours & (is_closed.sum(axis=1) >= _LEAST_LEFT)

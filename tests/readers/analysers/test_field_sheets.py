@@ -197,7 +197,7 @@ def test_without_a_sheet_one_is_drafted_to_be_named_and_confirmed(tmp_path):
 
 def test_a_day_that_the_sheet_lacks_is_told(tmp_path):
     files = [*write_day(tmp_path, LOG), *write_day(tmp_path, LOG, MORNING.replace(day=15), "next")]
-    assert "readings of 2026-05-15 are not used" in notes(
+    assert "next.data on 2026-05-15, so they give NO fluxes" in notes(
         fluxes(files, closures=write_sheet(tmp_path, LOG), **KEYWORDS)
     )
 

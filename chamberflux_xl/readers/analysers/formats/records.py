@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -133,7 +134,9 @@ class Records:
             return np.zeros(len(lines), np.intp)
         if separator == SPACES:
             return np.array([len(line.split()) for line in lines])
-        return np.array([line.rstrip(padding).count(separator) for line in lines])
+        # This runs for every line, and takes half as long without a loop in Python.
+        trimmed = map(str.rstrip, lines, repeat(padding))
+        return np.fromiter(map(str.count, trimmed, repeat(separator)), np.intp, len(lines))
 
     def _is_whole(self, cells: list[str]) -> bool:
         return len(cells) >= self._least and self._usual <= len(fields.filled(cells)) <= self._most
