@@ -7,6 +7,7 @@ from chamberflux_xl.core.checks import Floats, NotApplicable, floats, require
 from chamberflux_xl.core.fitting import as_series
 
 HOURS_PER_DAY = 24
+HOUR_S, DAY_S = 3600, 86_400
 # A longer pause between two samples is most likely a 12-hour clock passing 1 pm.
 LONGEST_PAUSE_H = 6.0
 LONGEST_UNDATED_H = 12.0

@@ -3,6 +3,7 @@
 import math
 import re
 
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.formulas.cells import NA, NUM, VALUE, Cell, CellError
 
 LOST_VIAL_WORDS = frozenset({"", "na", "n/a", "-", "–", "#n/a"})
@@ -76,4 +77,4 @@ def read_clock(cell: Cell, name: str) -> float | CellError:
     hours, half_of_day = int(match[1]), (match[4] or "").lower()
     if half_of_day:
         hours = hours % 12 + (12 if half_of_day == "p" else 0)
-    return (hours * 3600 + int(match[2]) * 60 + float(match[3] or 0)) / 86_400
+    return (hours * 3600 + int(match[2]) * 60 + float(match[3] or 0)) / DAY_S

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from chamberflux_xl.core.checks import Counts, Flags, Floats
+from chamberflux_xl.core.timing import DAY_S
 
 if TYPE_CHECKING:
     from chamberflux_xl.study.samples import Origins
 
-DAY_S = 86_400.0
 LONGEST_S = 6 * 3600.0
 NO_RECORD = -1
 # Closures are worked on in rectangles of about this many readings, which bounds the memory.
@@ -141,5 +141,5 @@ def clock_text(seconds: float) -> str:
     """The time of day, such as 10:52:30."""
     if np.isnan(seconds):
         return ""
-    minutes, rest = divmod(round(seconds) % int(DAY_S), 60)
+    minutes, rest = divmod(round(seconds) % DAY_S, 60)
     return f"{minutes // 60:02}:{minutes % 60:02}:{rest:02}"

@@ -4,6 +4,7 @@ import math
 from datetime import date, timedelta
 from functools import partial
 
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.formulas.cells import NUM, VALUE, Cell
 from chamberflux_xl.hosts.headless.evaluator import Form
 from chamberflux_xl.hosts.headless.form_arguments import with_date_system
@@ -26,7 +27,6 @@ _LAST_DAY = (date.max - DAY_ZERO).days
 # Excel counts a 29 February 1900 that never was.
 _FALSE_LEAP_DAY = 60
 _LARGEST_PART = 32_767
-_SECONDS_A_DAY = 86_400
 # A date and time that is saved with 15 digits errs by less than this.
 _STORAGE_ERROR_S = 1e-5
 # For each kind of WEEKDAY: the day that starts the week, with Sunday as 0, and the number that it gets.
@@ -68,7 +68,7 @@ def _time(_from_1904: bool, *cells: Cell) -> float:
         raise Failure(NUM)
     if min(parts) < -_LARGEST_PART:
         raise in_doubt("TIME has a part below -32,767", "Check its arguments")
-    return seconds % _SECONDS_A_DAY / _SECONDS_A_DAY
+    return seconds % DAY_S / DAY_S
 
 
 def _date_value(from_1904: bool, cell: Cell) -> float:
@@ -88,7 +88,7 @@ def _serial(from_1904: bool, cell: Cell) -> float:
 
 def whole_seconds(days: float, unit_s: int) -> int:
     """Excel rounds 10:19:59.7 to 10:20 before it takes a larger unit, and LibreOffice does not."""
-    exact = days * _SECONDS_A_DAY
+    exact = days * DAY_S
     seconds = math.floor(exact + 0.5)
     if unit_s > 1 and seconds % unit_s == 0 and seconds - exact > _STORAGE_ERROR_S:
         raise in_doubt("Its time is a split second before a full minute", "Round it to whole seconds")
@@ -98,7 +98,7 @@ def whole_seconds(days: float, unit_s: int) -> int:
 def _day_number(from_1904: bool, cell: Cell) -> int:
     """As the 1900 system counts it."""
     serial = _serial(from_1904, cell)
-    if whole_seconds(serial, 1) // _SECONDS_A_DAY > serial:
+    if whole_seconds(serial, 1) // DAY_S > serial:
         raise in_doubt("Its time is a split second before midnight", "Round it to whole seconds")
     return int(serial) + _shift(from_1904)
 
@@ -121,7 +121,7 @@ def _weekday(from_1904: bool, cell: Cell, kind: Cell = 1.0) -> float:
 
 def _clock_part(unit_s: int, from_1904: bool, cell: Cell) -> float:
     seconds = whole_seconds(_serial(from_1904, cell), unit_s)
-    return float(seconds % _SECONDS_A_DAY // unit_s % 60)
+    return float(seconds % DAY_S // unit_s % 60)
 
 
 DATE_FORMS: dict[str, Form] = {

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.collecting import LogFile
 from chamberflux_xl.readers.analysers.field_sheet import Noted
@@ -14,7 +15,7 @@ from chamberflux_xl.readers.analysers.log import Log
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.dates import date_order, iso
-from chamberflux_xl.study.traces import DAY_S, Record
+from chamberflux_xl.study.traces import Record
 
 # A spreadsheet's serial number of 1970-01-01.
 EPOCH_DAY = 25_569

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chamberflux_xl.core.checks import Flags, Floats
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.typed_times import duration, durations, times_of_day
 from chamberflux_xl.readers.options import flag
@@ -16,7 +17,7 @@ from chamberflux_xl.readers.tables.dates import date_part, shows_dates
 from chamberflux_xl.readers.tables.reader import Reader
 from chamberflux_xl.readers.tables.table import Column, Table, which
 from chamberflux_xl.study.groups import median
-from chamberflux_xl.study.traces import DAY_S, LONGEST_S
+from chamberflux_xl.study.traces import LONGEST_S
 
 UNREADABLE_START = "an unreadable start (write it as 10:52 or 10:52:30)"
 # A bare length under so many seconds is more likely in minutes.

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats
-from chamberflux_xl.readers.analysers.log import Log, Trace
+from chamberflux_xl.readers.analysers.log import PPM_IN, Log, Trace
 from chamberflux_xl.readers.files.grid import Grid
 
 # Saved workbooks are recognised by either line, so both must stay as they are.
@@ -37,7 +37,6 @@ OPEN_ORDER = (
     "Shown as if the file had the day first. The field sheet or Setup settles if it has the month first."
 )
 AIRS = {True: "dry", False: "moist", None: "not stated"}
-PPM_IN = {"ppm": 1.0, "ppb": 1e-3}
 # By header: the field of a log or a mark, and what one of the header's unit is in that field's.
 OF_THE_AIR = {
     "H2O (ppm)": ("water", 1e-6),

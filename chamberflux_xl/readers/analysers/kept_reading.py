@@ -10,11 +10,11 @@ import numpy as np
 
 from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.core.gases import GASES
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers import kept
-from chamberflux_xl.readers.analysers.formats.stamps import DAY_S
 from chamberflux_xl.readers.analysers.kept_tables import CURE, EPOCH, KeptTable, tables_on
-from chamberflux_xl.readers.analysers.log import Log, Mark, Trace
+from chamberflux_xl.readers.analysers.log import PPM_IN, Log, Mark, Trace
 from chamberflux_xl.readers.analysers.log_parts import part_of
 from chamberflux_xl.readers.files.grid import Grid
 from chamberflux_xl.study.samples import Source
@@ -78,7 +78,7 @@ def in_order(log: Log, order: str) -> list[Log]:
 def _traces(gases: KeptTable, readings: KeptTable) -> dict[str, Trace]:
     """Of the gases that still have their column."""
     names = gases.texts(kept.GAS)
-    units = [list(kept.PPM_IN)[at] for at in gases.among(kept.UNIT, list(kept.PPM_IN))]
+    units = [list(PPM_IN)[at] for at in gases.among(kept.UNIT, list(PPM_IN))]
     airs = [list(kept.AIRS)[at] for at in gases.among(kept.AIR, list(kept.AIRS.values()))]
     traces = {}
     for header in readings.headers:
@@ -87,7 +87,7 @@ def _traces(gases: KeptTable, readings: KeptTable) -> dict[str, Trace]:
                 raise UserError(f'Sheet {gases.sheet} has lost the row of {gas} under "{kept.GAS}". {CURE}')
             at = names.index(gas)
             precision = float(np.nan_to_num(gases.floats(kept.PRECISION)[at])) or None
-            ppm = readings.floats(header) * kept.PPM_IN[units[at]]
+            ppm = readings.floats(header) * PPM_IN[units[at]]
             traces[gas] = Trace(ppm, gases.texts(kept.COLUMN)[at], units[at], airs[at], precision)
     return traces
 

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from chamberflux_xl.core.checks import Counts, Floats
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers import kept
-from chamberflux_xl.readers.analysers.formats.stamps import DAY_S, SERIAL_1970
+from chamberflux_xl.readers.analysers.formats.stamps import SERIAL_1970
 from chamberflux_xl.readers.files.grid import Grid, address, is_blank
 from chamberflux_xl.readers.tables.table import as_text
 from chamberflux_xl.wording import abridged

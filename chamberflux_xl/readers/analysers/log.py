@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.study.samples import Source
 
+PPM_IN = {"ppm": 1.0, "ppb": 1e-3}
+
 
 @dataclass(frozen=True)
 class Hints:

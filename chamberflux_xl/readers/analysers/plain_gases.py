@@ -5,7 +5,7 @@ import re
 from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.formats import traces
-from chamberflux_xl.readers.analysers.log import Trace
+from chamberflux_xl.readers.analysers.log import PPM_IN, Trace
 from chamberflux_xl.readers.options import word
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables import units
@@ -116,7 +116,7 @@ def _trace(reader: Reader, gas: str, column: Column, given: str) -> Trace:
         unit, how = units.conc_unit_in(traces.unit_by_level(gas, values)), ", judged from its size"
     if unit is None and not given:
         evidence = f'The unit of "{column.name}" (about {median(values):g}) is not clear.'
-        raise Ask(Question("conc_unit", evidence, list(traces.PPM_IN)))
+        raise Ask(Question("conc_unit", evidence, list(PPM_IN)))
     if unit is None or unit.basis != "ratio":
         raise UserError(
             f'"{column.name}" cannot be read in {given or (unit and unit.name)}: '

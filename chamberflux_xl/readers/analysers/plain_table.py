@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from chamberflux_xl.core.checks import Flags, Floats
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.formats import fields
 from chamberflux_xl.readers.analysers.formats.broken import BrokenLines
-from chamberflux_xl.readers.analysers.formats.stamps import DAY_S
 from chamberflux_xl.readers.analysers.formats.traces import GASES
 from chamberflux_xl.readers.analysers.log import Log
 from chamberflux_xl.readers.analysers.plain_gases import gas_columns, read_gases, read_water

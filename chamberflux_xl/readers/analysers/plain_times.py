@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.formats import fields
 from chamberflux_xl.readers.analysers.formats.stamps import (
-    DAY_S,
     SERIAL_1970,
     Codes,
     Stamps,

@@ -8,9 +8,9 @@ from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.dating import day_of, days_of
+from chamberflux_xl.readers.analysers.log import PPM_IN
 from chamberflux_xl.readers.analysers.plan import Plan
 from chamberflux_xl.readers.analysers.records import Instrument
-from chamberflux_xl.readers.analysers.settings import PPM_IN
 from chamberflux_xl.readers.analysers.windows import choose_records, read_dead_bands
 from chamberflux_xl.readers.tables.conc_units import gas_option
 from chamberflux_xl.readers.tables.marks import exclusions, scheme_choices

@@ -5,6 +5,7 @@ from chamberflux_xl.core.recommendation.methods import Method, method_named
 from chamberflux_xl.core.schemes.hmr import NO_LIMITS
 from chamberflux_xl.core.units import BASES
 from chamberflux_xl.errors import UserError
+from chamberflux_xl.readers.analysers.log import PPM_IN
 from chamberflux_xl.readers.flux_unit import read_flux_unit
 from chamberflux_xl.readers.options import Options, flag, word
 from chamberflux_xl.readers.settings import about_method, positive_number
@@ -16,7 +17,6 @@ from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
 from chamberflux_xl.study.threshold import REPLACEMENTS
 from chamberflux_xl.wording import in_a_row
 
-PPM_IN = {"ppm": 1.0, "ppb": 1e-3}
 _USUAL_UNITS = {"CO2": "umol/m2/s", "CH4": "nmol/m2/s", "N2O": "nmol/m2/s"}
 _FOR_EACH_GAS = ("cv", "precision", "ambient", "detection_limit", "method", "flux_unit")
 _OF_VIALS = "screen sat_pct sat_time ambient_var temp_per_vial times split closed_at replicate_vials standards".split()

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from chamberflux_xl.core.checks import Flags, Floats
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.readers.tables import units
 from chamberflux_xl.readers.tables.dates import clock_times
 from chamberflux_xl.readers.tables.table import MISSING_WORDS, Column, as_text
-from chamberflux_xl.study.traces import DAY_S
 
 _SIX_DIGITS = re.compile(r"(?:^|(?<=\s))(\d\d?)([0-5]\d)([0-5]\d)$")
 _WITH_AM_OR_PM = re.compile(r"(\d\d?)(?:[.,]?([0-5]\d))?(?:\.?([0-5]\d))? ?([ap])\.?m\.?", re.IGNORECASE)

@@ -9,6 +9,7 @@ from typing import Any
 from chamberflux_xl.core.checks import InputError
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.core.recommendation.methods import method_named
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.typed_times import times_of_day
 from chamberflux_xl.readers.files.grid import Grid, address
@@ -19,7 +20,7 @@ from chamberflux_xl.readers.tables.table import Column, as_text
 from chamberflux_xl.study.closure_names import NO_TIME
 from chamberflux_xl.study.decisions import Decision, Vial
 from chamberflux_xl.study.samples import Source
-from chamberflux_xl.study.traces import DAY_S, LONGEST_S, Window
+from chamberflux_xl.study.traces import LONGEST_S, Window
 from chamberflux_xl.wording import BETWEEN_NAMES
 
 HEADERS = ("Closure", "Vial", "Gas", "Decision", "Reason")

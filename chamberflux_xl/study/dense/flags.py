@@ -3,11 +3,12 @@
 import numpy as np
 
 from chamberflux_xl.core.checks import Counts, Flags, Floats
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.core.traces.disturbances import find_openings, find_steps
 from chamberflux_xl.core.traces.scatter import LEAST_READINGS
 from chamberflux_xl.study.findings import Findings, inspect_closures, inspect_starts
 from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
-from chamberflux_xl.study.traces import DAY_S, GasTrace, clock_text, in_chunks
+from chamberflux_xl.study.traces import GasTrace, clock_text, in_chunks
 
 # A gap of over this share of the window, and of so many usual steps, is flagged.
 _GAP_SHARE, _GAP_STEPS = 0.2, 4

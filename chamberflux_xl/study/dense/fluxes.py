@@ -11,14 +11,13 @@ from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.recommendation.intervals import Errors
 from chamberflux_xl.core.recommendation.methods import Method
 from chamberflux_xl.core.soil import SOIL_ERROR
+from chamberflux_xl.core.timing import HOUR_S
 from chamberflux_xl.core.traces.slopes import LARGEST_G, find_spikes
 from chamberflux_xl.study.correction import (
-    BORROWED_SOIL,
-    inspect_soils,
     soil_e1,
-    with_borrowed_soils,
 )
 from chamberflux_xl.study.dense.columns import dry_air, window_columns
+from chamberflux_xl.study.dense.correction import Correction
 from chamberflux_xl.study.dense.estimates import Estimate, WindowFits
 from chamberflux_xl.study.dense.flags import flag_moments, inspect_counts, inspect_shapes, inspect_windows
 from chamberflux_xl.study.fluxes import (
@@ -39,7 +38,6 @@ from chamberflux_xl.study.traces import in_chunks
 DENSE_SCHEMES = ("LR", "QR", "rQR", "HMR", "NDFE", "Exp", "Robust")
 AT_CLOSING, CUT_SHORT = " at closing", "fitted only up to the opening"
 _ALWAYS_FITTED = ("LR", "QR", "rQR", "HMR")
-_HOUR_S = 3600.0
 # A window that runs past the opening is cut so long before it, if so many readings are left.
 _BEFORE_OPENING_S, _LEAST_LEFT = 2.0, 8
 # As a share of a flux, the chamber bias that a few minutes leave in a usual soil where none is corrected for.
@@ -124,7 +122,7 @@ class _Calculation:
             choices=choices,
             fitted=replace(self.trace, ends=self._ends),
         )
-        self._e1, self._borrowed = with_borrowed_soils(samples, e1, np.arange(size))
+        self._correction = Correction.of(samples, self.result)
         self._models, self._reasons = np.full((2, size), "", dtype=object)
         self._parts: dict[str, Floats] = defaultdict(partial(np.zeros, size))
 
@@ -133,7 +131,7 @@ class _Calculation:
         result, settings = self.result, self.result.settings
         fits, scale = (
             WindowFits(result.series, settings, closures, times, ppm),
-            _HOUR_S * result.scale[closures],
+            HOUR_S * result.scale[closures],
         )
         for scheme in dict.fromkeys(filter(None, [*_ALWAYS_FITTED, settings.scheme])):
             result.columns[scheme][closures] = scale * fits.fit(scheme).flux
@@ -158,7 +156,7 @@ class _Calculation:
 
     def _choose(self, closures: Counts, fits: WindowFits, disturbed: Flags) -> None:
         result, slopes = self.result, fits.slopes
-        settings, columns, scale = result.settings, result.columns, _HOUR_S * result.scale[closures]
+        settings, columns, scale = result.settings, result.columns, HOUR_S * result.scale[closures]
         columns["MDF"][closures] = settings.detection_limit or scale * slopes.detection_limit
         ours = fits.our_choice(disturbed)
         plain = self._estimate(closures, fits, ours, settings.scheme)
@@ -176,8 +174,8 @@ class _Calculation:
         for name, values in (found | {"used": plain.used, "reason": plain.reason}).items():
             columns[name][closures] = values
         recovery = np.ones(len(closures))
-        if self._e1 is not None:
-            recovery = self._correct(closures, fits, plain, best, half)
+        if self._correction:
+            recovery = self._correction.apply(closures, fits, plain, best, half)
         # A parabola is noisier than the line, but leaves a total less bias.
         is_line = (ours.used == "LR") & ~disturbed & ~slopes.is_too_steep
         self._recommend(closures, fits, best, recovery, np.where(is_line, fits.fit("QR").flux, ours.slope))
@@ -200,43 +198,10 @@ class _Calculation:
             self.result.findings.fault(failed, f"{OWN_CHOICE} {name} does not apply")
         return found
 
-    def _correct(
-        self, closures: Counts, fits: WindowFits, plain: Estimate, best: Estimate, half: Floats
-    ) -> Floats:
-        """Fills the columns of the corrected flux. Returns what the recommended one is to be divided by."""
-        result, soils, slopes = self.result, self.samples.soils, fits.slopes
-        assert soils and self._e1 is not None
-        tau_h = (100 * result.heights_m[closures]) ** 2 / np.maximum(self._e1[closures], 1e-9)
-        # The theory is of a gas that the soil gives off.
-        is_uptake = slopes.is_detected & (slopes.line.flux < 0)
-        of_plain = np.where(is_uptake, 1.0, fits.recovery(plain, _HOUR_S * tau_h))
-        of_best = (
-            of_plain if best is plain else np.where(is_uptake, 1.0, fits.recovery(best, _HOUR_S * tau_h))
-        )
-        own = np.where(self._borrowed[closures], np.nan, of_plain)
-        flux = result.columns["flux"][closures]
-        half = np.hypot(half / own, 2 * SOIL_ERROR * (flux / own - flux))
-        period_h = (fits.since_closing + slopes.line.period) / _HOUR_S
-        found = {
-            "corrected_flux": flux / own,
-            "corrected_lo95": flux / own - half,
-            "corrected_hi95": flux / own + half,
-        }
-        found |= {"TFU": 100 * (1 - own), "E2": np.where(np.isnan(own), np.nan, np.log(tau_h / period_h))}
-        for name, values in found.items():
-            result.columns[name][closures] = values
-        asked = result.settings.method
-        is_wanted = np.array(
-            [not asked or asked.corrected or bool(c and c.corrected) for c in result.choices[closures]]
-        )
-        result.findings.warn(closures[self._borrowed[closures] & is_wanted & ~is_uptake], BORROWED_SOIL)
-        inspect_soils(result.findings, soils, closures, is_wanted & ~is_uptake)
-        return np.where(is_wanted, of_best, 1.0)
-
     def _recommend(
         self, closures: Counts, fits: WindowFits, best: Estimate, recovery: Floats, unbiased: Floats
     ) -> None:
-        columns, scale = self.result.columns, _HOUR_S * self.result.scale[closures] / recovery
+        columns, scale = self.result.columns, HOUR_S * self.result.scale[closures] / recovery
         flux, is_corrected = scale * best.slope, recovery != 1
         of_soil = SOIL_ERROR * flux * (1 - recovery)
         half = fits.slopes.t95 * np.hypot(scale * np.hypot(best.se, best.shape), of_soil)

@@ -13,7 +13,7 @@ from chamberflux_xl.readers.analysers.formats.sections import (
     position,
     read_sections,
 )
-from chamberflux_xl.readers.analysers.log import Hints, Log
+from chamberflux_xl.readers.analysers.log import PPM_IN, Hints, Log
 from chamberflux_xl.study.samples import Source
 
 _COLUMN = re.compile(r"(CO2|CH4|N2O|H2O) ?\((pp[mb])\)")
@@ -37,7 +37,7 @@ def _log(section: Section, source: Source) -> Log:
     for name, values in section.columns.items():
         gas, unit = _COLUMN.findall(name)[0]
         if gas == "H2O":
-            water = traces.water(values, traces.PPM / traces.PPM_IN[unit])
+            water = traces.water(values, traces.PPM / PPM_IN[unit])
         else:
             gases[gas] = traces.trace(values, name, unit, True)
     return Log(source, "Aeris MIRA", section.seconds, section.rows, gases, water=water)

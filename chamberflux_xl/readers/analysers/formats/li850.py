@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.formats import traces
 from chamberflux_xl.readers.analysers.formats.content import Content
@@ -20,7 +21,7 @@ from chamberflux_xl.readers.analysers.formats.sections import (
     positions,
     read_sections,
 )
-from chamberflux_xl.readers.analysers.formats.stamps import DAY_S, moment, past_midnights
+from chamberflux_xl.readers.analysers.formats.stamps import moment, past_midnights
 from chamberflux_xl.readers.analysers.log import Hints, Log
 from chamberflux_xl.study.samples import Source
 

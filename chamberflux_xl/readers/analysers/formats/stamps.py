@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chamberflux_xl.core.checks import Counts, Floats
+from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.log import Hints
 from chamberflux_xl.readers.questions import Ask, Question
@@ -17,7 +18,6 @@ from chamberflux_xl.readers.tables.dates import SERIAL_ZERO, read_dates
 Texts = NDArray[np.bytes_]
 Codes = NDArray[np.int32]
 
-DAY_S = 86_400
 # 1970-01-01, as a spreadsheet counts days.
 SERIAL_1970 = datetime.date(1970, 1, 1).toordinal() - SERIAL_ZERO
 TEXT_TYPE = "S48"

@@ -6,10 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from chamberflux_xl.core.checks import Flags, Floats
-from chamberflux_xl.readers.analysers.log import Trace
+from chamberflux_xl.readers.analysers.log import PPM_IN, Trace
 
 GASES = ("CO2", "CH4", "N2O")
-PPM_IN = {"ppm": 1.0, "ppb": 1e-3}
 # A mole fraction of 1 in each.
 PPM, MMOL_PER_MOL, PERCENT = 1e6, 1e3, 1e2
 LICOR_PRECISIONS_PPM = {"LI-7810": {"CO2": 3.5, "CH4": 0.6e-3}, "LI-7820": {"N2O": 0.4e-3}}
