@@ -234,6 +234,12 @@ def test_too_much_is_refused_before_a_table_is_made(flux, monkeypatch, kind, lim
     flux(CLEAN if kind == "text" else workbook(Data=SAMPLES)).assert_refused("too large", words)
 
 
+def test_a_sheet_with_too_many_rows_is_read_once(flux, monkeypatch, rectangles):
+    monkeypatch.setattr(limits, "MOST_ROWS", 7)
+    flux(workbook(Data=SAMPLES)).assert_refused("too large", "8 rows")
+    assert len(rectangles) == 1
+
+
 def test_too_many_cells_on_a_sheet_are_refused_unread(flux, monkeypatch, rectangles):
     monkeypatch.setattr(limits, "MOST_CELLS", 44)
     flux(workbook(Data=SAMPLES | {"G3": " ", "H3": BOLD})).assert_refused("sheet Data", "45 cells")

@@ -165,8 +165,7 @@ def _tables(document: Document, options: Options, taken: set[Source]) -> Iterato
     for sheet in document.sheets:
         if sheet not in joined and Source(document.name, sheet) not in taken and not document.kept(sheet):
             # A file's own fault is worth more than "no readings".
-            is_alone = len(document.sheets) == 1 and not document.in_folder
-            tables = document.tables(sheet) if is_alone else document.tables_if_any(sheet)
+            tables = document.tables(sheet) if document.is_alone else document.tables_if_any(sheet)
             for table in () if are_results(tables) else tables:
                 if sheet in named or not named or not _is_log(document, sheet, table, options):
                     yield sheet, table

@@ -48,11 +48,17 @@ class Document:
     long_log: LongLog | None = None
     _tables: dict[str, list[Table]] = field(default_factory=dict)
     _kept: dict[str, Grid] = field(default_factory=dict)
+    _too_large: dict[str, TooLarge] = field(default_factory=dict, init=False)
     _viewed: dict[str, list[Table]] = field(default_factory=dict, init=False)
 
     @property
     def is_text(self) -> bool:
         return bool(self.path) and "" in self.sheets
+
+    @property
+    def is_alone(self) -> bool:
+        """Whether it is a file of one sheet that the user named, so that no other sheet can be meant."""
+        return bool(self.path) and len(self.sheets) == 1 and not self.in_folder
 
     def sheet_called(self, name: str) -> str | None:
         return next((sheet for sheet in self.sheets if sheet.casefold() == name.casefold()), None)
@@ -83,9 +89,18 @@ class Document:
                 self._found(sheet)
         return self._kept.get(sheet)
 
+    def _grid(self, sheet: str) -> Grid:
+        """It takes long to find a sheet too large, so that is done once."""
+        if sheet not in self._too_large:
+            try:
+                return self._kept.get(sheet) or self.sheets[sheet]()
+            except TooLarge as error:
+                self._too_large[sheet] = error
+        raise self._too_large[sheet]
+
     def _found(self, sheet: str) -> list[Table]:
         if sheet not in self._tables:
-            grid = self._kept.get(sheet) or self.sheets[sheet]()
+            grid = self._grid(sheet)
             if is_kept(grid):
                 self._kept[sheet] = grid
                 raise UserError(f'The sheet "{sheet}" holds an analyser\'s readings. Name another.')
@@ -105,6 +120,8 @@ class Document:
         try:
             return self.tables(sheet)
         except TooLarge as error:
+            if self.is_alone:
+                raise
             if error.top is None:
                 raise UserError(
                     f"{error} If the table is on another sheet, name that with --sheet."
