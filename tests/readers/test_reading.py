@@ -229,12 +229,22 @@ def test_a_thousands_mark_is_known_by_the_size_of_the_other_numbers(flux, mark):
     assert (float(rows[0]["flux"]), rows[0]["operator"]) == (pytest.approx(12.5), "KM")
 
 
+@pytest.mark.parametrize("other", ["420", "-999", "-9999"])
+def test_one_whole_number_does_not_turn_three_decimals_into_thousands(flux, other):
+    rows = [
+        f"x;1;1;{t};{c}" for t, c in zip(MINUTES, ("200.125", "450.125", "700.125", "950.125"), strict=True)
+    ]
+    found = flux("\n".join(["ID;V;A;time;C", *rows, f"y;1;1;0;{other}"])).rows
+    assert float(found[0]["flux"]) == pytest.approx(250 / 20)
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
         (with_column("elevation (m)", 2500), "--pressure"),
         (with_column("dilution factor", 2), "Multiply"),
         (with_column("collar height", 5), "--height"),
+        (with_column("offset (cm)", 5), "--height"),
         (wide("plot,N2O ambient (ppm),N2O 20 min (ppm),N2O 40 min (ppm),N2O 60 min (ppm)"), "the time 0"),
     ],
 )

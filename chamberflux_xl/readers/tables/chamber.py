@@ -154,13 +154,13 @@ def _from_above(table: Table, role: str) -> Question | None:
 
 
 def size_columns(table: Table) -> list[Column]:
-    """Those that may measure the chamber or a part of it."""
+    """Those that may measure the chamber or a part of it. LI-COR calls a collar's height its offset."""
     words = f"{_LENGTH_WORDS} {_VOLUME_WORDS} extension"
     columns = (c for c in table.columns if c.meaning.role in ("", "height", "volume") and not c.empty)
     return [
         c
         for c in columns
-        if c.meaning.has(words)
+        if (c.meaning.has(words) or (c.meaning.has("offset") and units.unit_in(c.header, units.LENGTH)))
         and not c.meaning.has(_NOT_THE_CHAMBER)
         and not c.meaning.gas
         and not describes_a_peak(c)

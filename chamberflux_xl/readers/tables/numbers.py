@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +25,10 @@ _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 # Beside numbers at least this large, 1.234 with the other mark is a thousand and more.
 _LARGE = 50
+# By how many times a column's whole numbers exceed such a text read as a decimal: about 1, or nearer to 1000.
+_ALIKE, _A_THOUSANDFOLD = 3, 30
+# Loggers write such as -6999 and 9999 for no value.
+_NO_VALUE = re.compile(r"-\d?9{2,}|9{4,}")
 
 
 @dataclass(frozen=True)
@@ -70,11 +74,12 @@ def read_numbers(column: Column, table: Table, decimal: str = "") -> Numbers:
         cell: _value(digits[cell], ".", None) if cell in digits else _without_digits(cell)
         for cell in distinct.difference(either)
     }
-    sizes = [abs(value) for value in known.values() if value and not math.isnan(value)]
-    large = bool(sizes) and float(np.median(sizes)) >= _LARGE
-    mark = decimal or (_mark_of(column, table, digits.values(), either, large) if either else ".")
-    thousands = bool(decimal) or not sizes or large
-    known |= {cell: _value(digits[cell], mark, thousands) for cell in either}
+    if either:
+        size = _usual_size(known.values())
+        if not (mark := decimal or _mark_of(table, digits.values(), size)):
+            raise _unclear(column, table, either[0])
+        thousands = bool(decimal) or not size or size >= _LARGE
+        known |= {cell: _value(digits[cell], mark, thousands) for cell in either}
     values = [known[cell] for cell in column.cells]
     return Numbers(np.array(values, dtype=float), np.array([value is None for value in values]), suffix)
 
@@ -97,19 +102,31 @@ def _marks_shown(texts: Iterable[str]) -> set[str]:
     return marks
 
 
-def _mark_of(column: Column, table: Table, digits: Iterable[str], either: list[str], large: bool) -> str:
-    """What the column's other numbers show, or else the table's, or else their size."""
+def _usual_size(values: Iterable[float | None]) -> float:
+    """0 if there is none."""
+    sizes = [abs(v) for v in values if v and not math.isnan(v) and not _NO_VALUE.fullmatch(f"{v:g}")]
+    return float(np.median(sizes)) if sizes else 0.0
+
+
+def _mark_of(table: Table, digits: Collection[str], size: float) -> str:
+    """What the column's other numbers show, or else the table's, or else their `size`. Empty if it is unclear."""
     others = (cell for other in table.columns for cell in set(other.cells[:2000]) if isinstance(cell, str))
-    marks = _marks_shown(digits) or _marks_shown(others)
-    if len(marks) == 1:
-        return marks.pop()
-    if not marks and large and len(used := {mark for text in either for mark in ".," if mark in text}) == 1:
+    if marks := _marks_shown(digits) or _marks_shown(others):
+        return marks.pop() if len(marks) == 1 else ""
+    either = [text for text in digits if _EITHER.fullmatch(text)]
+    used = {mark for text in either for mark in ".," if mark in text}
+    if size < _LARGE or len(used) > 1:
+        return "" if "," in used else "."
+    ratio = size / _usual_size(float(text.replace(",", ".")) for text in either)
+    if ratio > _A_THOUSANDFOLD:
         return "." if "," in used else ","
-    if not marks and not any("," in text for text in either):
-        return "."
-    row = table.row(column.cells.index(either[0]))
-    evidence = f'"{column.name}" holds {either[0]} in row {row}, which could be two numbers.'
-    raise Ask(Question("decimal", evidence, list(MARKS)))
+    return used.pop() if ratio < _ALIKE else ""
+
+
+def _unclear(column: Column, table: Table, cell: str) -> Ask:
+    row = table.row(column.cells.index(cell))
+    evidence = f'"{column.name}" holds {cell} in row {row}, which could be two numbers.'
+    return Ask(Question("decimal", evidence, list(MARKS)))
 
 
 def _value(text: str, mark: str, thousands: bool | None) -> float | None:
