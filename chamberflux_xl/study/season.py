@@ -12,7 +12,7 @@ from chamberflux_xl.core.checks import Counts
 from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.study.bands import scale_to_plots
-from chamberflux_xl.study.dense.flags import find_open_chambers
+from chamberflux_xl.study.dense.flags import find_lids
 from chamberflux_xl.study.dense.fluxes import DenseFluxes, calculate_dense
 from chamberflux_xl.study.emissions import Figure, figures
 from chamberflux_xl.study.fluxes import GasFluxes, Settings, calculate
@@ -127,11 +127,11 @@ def fit_season(samples: Samples, settings: Sequence[Settings], progress: Progres
     """`settings` has one entry for each gas."""
     results, dense = [], []
     recommended: list[Recommended] = []
-    openings = find_open_chambers(samples) if samples.is_dense else None
+    lids = find_lids(samples) if samples.is_dense else None
     for series, own in zip(samples.gases, settings, strict=True):
         report = partial(progress, f"Calculating {series.gas}".strip())
-        if openings is not None:
-            dense.append(calculate_dense(samples, series, own, openings, report))
+        if lids is not None:
+            dense.append(calculate_dense(samples, series, own, lids, report))
             result = dense[-1].result
         else:
             result = calculate(samples, series, own, report)

@@ -124,6 +124,9 @@ def test_a_bubble_is_flagged_and_a_decision_cuts_it_off_for_that_gas(decide):
         ("window 10:02:30 to 10:03:30", ("10:02:30", "10:03:30")),
         ("Window 20-100 s", ("10:02:20", "10:03:40")),
         ("dead band 45", ("10:02:45", "10:04:00")),
+        ("dead band 1 min", ("10:03:00", "10:04:00")),
+        ("window 100230 to 100330", ("10:02:30", "10:03:30")),
+        ("window 10.03 to 10.04", ("10:03:00", "10:04:00")),
     ],
 )
 def test_windows_as_they_are_decided(decide, words, window):

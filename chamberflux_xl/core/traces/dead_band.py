@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.core.traces.disturbances import turns_back
-from chamberflux_xl.core.traces.rows import Parabolas, Rows, at_places
+from chamberflux_xl.core.traces.rows import Parabolas, Rows, at_places, row_medians
 
 DEFAULT_S = 10.0
 _MIXING_S = 5.0
@@ -30,6 +30,8 @@ _MIDDLE, _BEFORE_AN_OPENING = (0.33, 0.88), (0.2, 0.6)
 # CO2 has no bubbles, so another gas must be this much clearer to be used.
 _TRUST_IN_CO2 = 3.0
 _FEWEST_KEPT, _FEWEST_TO_JUDGE = 4, 6
+# An early turn is this closure's own opening if it comes so late, and what follows has under this share of its pace.
+_SHORTEST_CLOSURE_S, _PACE_OF_OPEN_AIR = 30.0, 0.2
 
 
 def find_dead_bands(windows: Mapping[str, tuple[Floats, Floats]]) -> Floats:
@@ -76,10 +78,23 @@ def _change_in_errors(rows: Rows, *shares: float) -> Floats:
     )
 
 
+def _until_opened(rows: Rows) -> Rows:
+    """A turn in the first half is the opening of the closure before, unless only open air follows it."""
+    turn, length = turns_back(rows)[0], rows.times[:, -1]
+    levels, before = rows.despiked(1), (rows.times <= turn[:, None]).sum(axis=1) - 1
+    pace = np.abs(at_places(levels, before) - levels[:, 0]) / np.maximum(turn - rows.times[:, 0], 1)
+    # The last readings may be of the next closure, so most of the later half decides.
+    lag = max(rows.ppm.shape[1] // 10, 1)
+    paces = np.abs(levels[:, lag:] - levels[:, :-lag]) / np.maximum(
+        rows.times[:, lag:] - rows.times[:, :-lag], 1
+    )
+    later = row_medians(paces, rows.is_read[:, lag:] & (rows.times[:, :-lag] > length[:, None] / 2))
+    is_own = (turn > length / 2) | ((turn >= _SHORTEST_CLOSURE_S) & (later < _PACE_OF_OPEN_AIR * pace))
+    return rows.only(~(is_own[:, None] & (rows.times > turn[:, None])))
+
+
 def _onsets(rows: Rows, shows: NDArray[np.bool_]) -> Floats:
-    # An early turn is the opening of the closure before.
-    turn = turns_back(rows)[0][:, None]
-    rows = rows.only(~((rows.times > turn) & (turn > rows.times[:, -1:] / 2)))
+    rows = _until_opened(rows)
     is_read, dropped = rows.is_read, rows.places
     later = Parabolas.through(rows, is_read & (dropped >= rows.counts[:, None] // 2 - 1))
     levels = rows.despiked(1)

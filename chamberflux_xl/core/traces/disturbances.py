@@ -1,4 +1,4 @@
-"""What spoils a closure: a step such as a bubble, and an opening before the end of its window."""
+"""What spoils a closure: a step such as a bubble, and a closing or an opening within its window."""
 
 from collections.abc import Mapping
 
@@ -20,6 +20,11 @@ _TAKEN_BACK, _EVIDENT = 0.1, 3.3
 # less than this share of the concentration.
 _SHOWS, _SHOWS_IF_SLIGHT, _SLIGHT = 5.0, 11.0, 0.012
 _FEWEST_BEFORE_OPENING = 5
+# A level lead-in of this share of the window makes the line a tenth too low.
+_LEAD_IN = 0.2
+# The change after it is this many times the scatter, of which it leaves under this share of a plain line's.
+_PLAIN_CHANGE, _SCATTER_LEFT = 20.0, 0.6
+_FEWEST_AFTER_CLOSING = 5
 
 
 def find_steps(times: Floats, ppm: Floats) -> Floats:
@@ -94,6 +99,40 @@ def find_openings(windows: Mapping[str, tuple[Floats, Floats]]) -> Floats:
     times, clarity = np.stack(list(verdicts.values()), axis=1)
     opened = times[clarity.argmax(axis=0), np.arange(times.shape[1])]
     return np.where(np.isnan(verdicts["CO2"][0]), opened, verdicts["CO2"][0]) if "CO2" in verdicts else opened
+
+
+def find_closings(windows: Mapping[str, tuple[Floats, Floats]]) -> Floats:
+    """For each closure, the time at which it begins to change, if much of its window is level before. Else NaN."""
+    times, clarity = np.stack([_leaves_level(Rows.of(*window)) for window in windows.values()], axis=1)
+    return times[clarity.argmax(axis=0), np.arange(times.shape[1])]
+
+
+def _leaves_level(rows: Rows) -> Floats:
+    """Two rows: the corner of the best level stretch and line after it, or NaN, and the change over the scatter."""
+
+    def from_each(values: Floats) -> Floats:
+        return np.cumsum((values * rows.is_read)[:, ::-1], axis=1)[:, ::-1]
+
+    x, count = rows.times - rows.times[:, :1], np.maximum(rows.counts, 1)[:, None]
+    y = (rows.ppm - from_each(rows.ppm)[:, :1] / count) * rows.is_read
+    after, sum_x = from_each(np.ones_like(x)), from_each(x)
+    # For each corner, sums of the time since it.
+    g, gg, gy = (
+        sum_x - after * x,
+        from_each(x * x) - 2 * x * sum_x + after * x * x,
+        from_each(x * y) - x * from_each(y),
+    )
+    slopes = gy / np.maximum(gg - g * g / count, 1e-9) * (after >= _FEWEST_AFTER_CLOSING)
+    squares = np.maximum(np.vecdot(y, y)[:, None] - slopes * gy, 0) + (1e-7 * rows.ppm[:, :1]) ** 2 + 1e-30
+    corner = squares.argmin(axis=1)
+    lead_in, least = at_places(x, corner), at_places(squares, corner)
+    clarity = np.abs(at_places(slopes, corner)) * (x[:, -1] - lead_in) / np.sqrt(least / count[:, 0])
+    is_late = (
+        (lead_in >= _LEAD_IN * x[:, -1])
+        & (clarity > _PLAIN_CHANGE)
+        & (least < _SCATTER_LEFT**2 * squares[:, 0])
+    )
+    return np.array([np.where(is_late, at_places(rows.times, corner), np.nan), clarity])
 
 
 def turns_back(rows: Rows) -> Floats:

@@ -23,6 +23,8 @@ _FEWEST_MATCHED, _LEAST_SHARE, _MOST_SHOWN = 3, 0.6, 0.8
 _CHANCE = 0.02
 # Time zones differ by multiples of this, and a watch is seldom off by more than that.
 _ZONE_S, _WATCH_S = 1800.0, 180.0
+# A start on a field sheet may be so far from the instrument's own. So many are tried.
+NEAR_A_MARK_S, _TRIED_ON_MARKS = 90.0, 40
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,26 @@ def likely_offset(starts: Floats, ends: Floats, traces: Mapping[str, tuple[Float
     )
     is_zone = zone != 0 and abs(shift - zone) < _WATCH_S and fits_zone
     return Offset(zone if is_zone else float(round(shift)), matched, len(starts))
+
+
+def offset_to_marks(starts: Floats, marked: Floats, names: Counts, marked_names: Counts) -> Offset | None:
+    """As `likely_offset`, but onto the starts that an instrument has `marked`, and only those of the same name."""
+    known = np.flatnonzero(np.isfinite(starts))
+    tried = known[np.unique(np.linspace(0, len(known) - 1, min(len(known), _TRIED_ON_MARKS)).astype(int))]
+    each = (marked[marked_names == names[row]] - starts[row] for row in tried)
+    lags = [own[np.abs(own) <= _WIDEST_S + _WATCH_S] for own in each]
+    shifts = np.unique(np.concatenate([[0.0], *lags]).round())
+    shifts = shifts[np.argsort(np.abs(shifts), kind="stable")]
+    matches = np.zeros(len(shifts), int)
+    for own in lags:
+        matches += own.searchsorted(shifts + NEAR_A_MARK_S) > own.searchsorted(shifts - NEAR_A_MARK_S)
+    best = int(matches.argmax())
+    if matches[best] < max(_FEWEST_MATCHED, _MOST_SHOWN * len(tried)) or 2 * matches[0] > matches[best]:
+        return None
+    pooled = np.concatenate(lags)
+    shift = float(np.median(pooled[np.abs(pooled - shifts[best]) <= NEAR_A_MARK_S]))
+    zone = _ZONE_S * round(shift / _ZONE_S)
+    return Offset(zone if abs(shift - zone) < _TUBE_S * 2 else round(shift), int(matches[best]), len(tried))
 
 
 def _fits_at_a_glance(starts: Floats, ends: Floats, traces: Mapping[str, tuple[Floats, Floats]]) -> bool:

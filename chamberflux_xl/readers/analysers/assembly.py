@@ -8,7 +8,12 @@ from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.readers.analysers import plan as plans
 from chamberflux_xl.readers.analysers.account import account_for_logs
 from chamberflux_xl.readers.analysers.chambers import read_chambers
-from chamberflux_xl.readers.analysers.clocks import Offsets, read_offsets, report_offsets
+from chamberflux_xl.readers.analysers.clocks import (
+    Offsets,
+    read_offsets,
+    report_offset_to_marks,
+    report_offsets,
+)
 from chamberflux_xl.readers.analysers.collecting import EACH_FILE, collect
 from chamberflux_xl.readers.analysers.dating import day_of, settle_dates, with_dates
 from chamberflux_xl.readers.analysers.draft import DRAFT, UNCONFIRMED, draft_sheet, unconfirmed
@@ -18,6 +23,7 @@ from chamberflux_xl.readers.analysers.plan import Plan
 from chamberflux_xl.readers.analysers.records import Instrument, Placed, merged
 from chamberflux_xl.readers.analysers.series import read_series
 from chamberflux_xl.readers.analysers.unused import note_unused
+from chamberflux_xl.readers.analysers.whose import possible_closures
 from chamberflux_xl.readers.files import limits
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Ask, Question
@@ -67,9 +73,9 @@ def read_analysers(sources: Sources, inquiry: Inquiry) -> Samples | None:
     dates, starts = _with_times(reader, plan, noted)
     reader.table = with_joined(reader, sources, reader.table)
     reader.seen.show(reader.table)
-    plan = _with_lengths(reader, plan)
-    if noted and not inquiry.seen.draft:
-        report_offsets(inquiry, plan, records, offsets)
+    plan = _with_lengths(reader, plan, noted)
+    if not inquiry.seen.draft:
+        report_offsets(inquiry, plan, records, possible_closures(reader, records), offsets)
     return _samples(reader, plan, instruments, collected.headers, dates, starts)
 
 
@@ -104,11 +110,10 @@ def _of_sheet(
     if not marks:
         return plan
     marked = plans.of_marks(marks, records, plans.LABEL)
-    return (
-        plans.by_time(reader, plan, marked)
-        if noted.start_column
-        else plans.by_name(reader, plan, days, marked)
-    )
+    if not noted.start_column:
+        return plans.by_name(reader, plan, days, marked)
+    report_offset_to_marks(reader, plan, marked, offsets)
+    return plans.by_time(reader, plan, marked)
 
 
 def _with_times(reader: Reader, plan: Plan, noted: Noted | None) -> tuple[Dates, Column]:
@@ -125,10 +130,12 @@ def _with_times(reader: Reader, plan: Plan, noted: Noted | None) -> tuple[Dates,
     return Dates(dates, [days]), starts
 
 
-def _with_lengths(reader: Reader, plan: Plan) -> Plan:
-    """A length that is asked for also cuts the instrument's closures short."""
-    if reader.options.length:
-        plan = replace(plan, lengths_s=np.fmin(plan.lengths_s, read_lengths(reader)[0]))
+def _with_lengths(reader: Reader, plan: Plan, noted: Noted | None) -> Plan:
+    """A length that is asked for, or on the field sheet, also cuts the instrument's closures short."""
+    is_cut = np.array([bool(reader.options.length or (noted and mark)) for mark in plan.marks])
+    if is_cut.any():
+        shorter = np.fmin(plan.lengths_s, read_lengths(reader)[0])
+        plan = replace(plan, lengths_s=np.where(is_cut, shorter, plan.lengths_s))
     is_faulty = np.any([np.zeros(len(plan.table), bool), *plan.faults.values()], axis=0)
     lacking = np.isnan(plan.lengths_s) & ~is_faulty
     if np.isnan(plan.lengths_s).all() and lacking.any():

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chamberflux_xl.core.traces.offset import likely_offset
+from chamberflux_xl.core.checks import Flags
+from chamberflux_xl.core.traces.offset import Offset, likely_offset, offset_to_marks
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.draft import whole_traces
 from chamberflux_xl.readers.analysers.log import Log
-from chamberflux_xl.readers.analysers.plan import Plan
+from chamberflux_xl.readers.analysers.plan import Plan, shared_names
 from chamberflux_xl.readers.analysers.typed_times import duration
-from chamberflux_xl.readers.analysers.windows import is_called
+from chamberflux_xl.readers.analysers.whose import is_called
 from chamberflux_xl.readers.inquiry import Inquiry
 from chamberflux_xl.readers.questions import Question
-from chamberflux_xl.study.traces import Record
+from chamberflux_xl.study.groups import codes
+from chamberflux_xl.study.traces import NO_RECORD, Record
 from chamberflux_xl.wording import in_a_row
 
 
@@ -55,18 +57,37 @@ def read_offsets(inquiry: Inquiry, logs: Sequence[Log]) -> Offsets:
     return offsets
 
 
-def report_offsets(inquiry: Inquiry, plan: Plan, records: Sequence[Record], offsets: Offsets) -> None:
-    """Each analyser has a clock of its own."""
-    timed = ~np.isnan(plan.ends) & [mark is None for mark in plan.marks]
-    for record in records if timed.any() else ():
-        found = likely_offset(plan.starts[timed], plan.ends[timed], whole_traces([record]))
-        if found is None:
+def report_offsets(
+    inquiry: Inquiry, plan: Plan, records: Sequence[Record], is_own: Flags, offsets: Offsets
+) -> None:
+    """Each analyser has a clock of its own, which its own marks are on. `is_own` has its closures."""
+    marked_by = np.array([each.record if each else NO_RECORD for each in plan.marks])
+    for number, record in enumerate(records):
+        timed = ~np.isnan(plan.ends) & (marked_by != number) & is_own[number]
+        if not timed.any() or not (
+            found := likely_offset(plan.starts[timed], plan.ends[timed], whole_traces([record]))
+        ):
             continue
         answer = f"{offsets.of(record.instrument) + found.seconds:.0f}"
-        evidence = (
-            f"The clock of the {record.instrument} may be {abs(found.seconds):.0f} s "
-            f"{'ahead of' if found.seconds > 0 else 'behind'} the field sheet's: {found.matched:,} of "
-            f"{found.tried:,} closures that were tried would then begin where the concentration begins to change."
+        other = "field sheet's" if (marked_by[timed] == NO_RECORD).all() else "one that marks the closures"
+        evidence = _evidence(
+            f"the {record.instrument}", other, found, "where the concentration begins to change"
         )
         answer = answer if len(records) == 1 else f"{record.instrument}={answer}"
         inquiry.suggest(Question("clock_offset", evidence, proposed={"clock_offset": [answer]}))
+
+
+def report_offset_to_marks(inquiry: Inquiry, sheet: Plan, marked: Plan, offsets: Offsets) -> None:
+    own, theirs = shared_names(sheet, marked)
+    names = codes([*own, *theirs]) if any(own) else np.zeros(len(own) + len(theirs), np.intp)
+    if found := offset_to_marks(sheet.starts, marked.starts, names[: len(own)], names[len(own) :]):
+        evidence = _evidence("the instrument", "field sheet's", found, "where the instrument marks them")
+        answer = f"{offsets.common + found.seconds:.0f}"
+        inquiry.suggest(Question("clock_offset", evidence, proposed={"clock_offset": [answer]}))
+
+
+def _evidence(whose: str, other: str, found: Offset, where: str) -> str:
+    return (
+        f"The clock of {whose} may be {abs(found.seconds):.0f} s {'ahead of' if found.seconds > 0 else 'behind'} "
+        f"the {other}: {found.matched:,} of {found.tried:,} closures that were tried would then begin {where}."
+    )

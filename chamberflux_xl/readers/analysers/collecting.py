@@ -6,6 +6,8 @@ from functools import partial
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.field_sheet import is_field_sheet
+from chamberflux_xl.readers.analysers.formats.catalogue import format_of
+from chamberflux_xl.readers.analysers.formats.on_sheets import as_content
 from chamberflux_xl.readers.analysers.kept_logs import kept_logs, without_originals
 from chamberflux_xl.readers.analysers.kept_reading import in_order
 from chamberflux_xl.readers.analysers.log import Hints, Log
@@ -125,7 +127,8 @@ def collect(inquiry: Inquiry, sources: Sources) -> Collected:
                     headers |= {
                         key(name) for column in table.columns for name in (column.name, column.header)
                     }
-                    own.append(LogFile(_of_table(inquiry, table, ""), partial(_of_table, inquiry, table)))
+                    ordered = _as_saved(inquiry, document, sheet) or partial(_of_table, inquiry, table)
+                    own.append(LogFile(ordered(""), ordered))
                 elif not options.closures and is_field_sheet(table):
                     document.used_for("closures", sheet, inquiry.seen)
                     sheets.append(table)
@@ -187,6 +190,15 @@ def hints_of(inquiry: Inquiry) -> Hints:
 
 def _in_order(read: Callable[[Hints], list[Log]], hints: Hints, order: str) -> list[Log]:
     return read(replace(hints, date_order=order))
+
+
+def _as_saved(inquiry: Inquiry, document: Document, sheet: str) -> Callable[[str], list[Log]] | None:
+    """For a sheet that holds an analyser's own file. Only its format says such things as that its gases are dry."""
+    grid = document.sheets[sheet]()
+    if grid.separator or inquiry.options.conc or not (known := format_of(as_content(grid.top()))):
+        return None
+    read = partial(known.read_content, as_content(grid), Source(document.name, sheet))
+    return partial(_in_order, read, replace(hints_of(inquiry), encoding=""))
 
 
 def _of_table(inquiry: Inquiry, table: Table, order: str) -> list[Log]:

@@ -7,6 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from chamberflux_xl.core.checks import Counts, Flags, Floats
+from chamberflux_xl.core.traces.offset import NEAR_A_MARK_S
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.dating import day_of
 from chamberflux_xl.readers.analysers.field_sheet import UNREADABLE_START, Noted
@@ -22,9 +23,8 @@ from chamberflux_xl.study.traces import Record
 from chamberflux_xl.wording import abridged
 
 LABEL = "instrument's label"
-# A start on the field sheet may be so far from the instrument's own.
-_NEAR_S = 90.0
 _NONE = -1
+_OTHER_NAME = "the instrument has another name for the closure at that time"
 
 
 @dataclass(frozen=True)
@@ -97,12 +97,24 @@ def of_sheet(inquiry: Inquiry, table: Table, noted: Noted, starts: Floats, offse
     )
 
 
+def shared_names(sheet: Plan, marked: Plan) -> tuple[list[str], list[str]]:
+    """Of the rows and of the marks. The former are empty unless the sheet mostly uses the instrument's names."""
+    theirs = [spelling(name) for name in marked.table.columns[0].texts]
+    known = set(theirs) - {""}
+    columns = [
+        list(map(spelling, c.texts)) for c in sheet.table.with_role("closure", "plot", "chamber", "sample")
+    ]
+    own = max(columns, key=lambda names: sum(name in known for name in names), default=[])
+    is_shared = 2 * sum(name in known for name in own) > len(sheet.table)
+    return own if is_shared else [""] * len(sheet.table), theirs
+
+
 def by_time(inquiry: Inquiry, sheet: Plan, marked: Plan) -> Plan:
     """A row takes the closure that the instrument began then. Rows that divide one keep their own times."""
     starts = np.nan_to_num(sheet.starts, nan=-np.inf)
     # The marks that may be a row's, of which it takes the one of its name, or else the nearest.
-    firsts, stops = (marked.starts.searchsorted(starts + side * _NEAR_S) for side in (-1, 1))
-    names = [spelling(name) for name in marked.table.columns[0].texts]
+    firsts, stops = (marked.starts.searchsorted(starts + side * NEAR_A_MARK_S) for side in (-1, 1))
+    own_names, names = shared_names(sheet, marked)
     mark_of = np.full(len(starts), _NONE)
     for row in np.flatnonzero(stops > firsts).tolist():
         own = {spelling(column.texts[row]) for column in sheet.table.columns}
@@ -115,7 +127,10 @@ def by_time(inquiry: Inquiry, sheet: Plan, marked: Plan) -> Plan:
     spare = np.array([mark for mark in range(len(names)) if mark not in claims], np.intp)
     inquiry.account["closures"] = f"{(mark_of != _NONE).sum():,} rows have the instrument's own start and end"
     rows = np.append(np.arange(len(starts)), np.full(len(spare), _NONE))
-    return _combined(sheet, rows, marked, np.append(mark_of, spare))
+    plan = _combined(sheet, rows, marked, np.append(mark_of, spare))
+    pairs = zip(own_names, mark_of.tolist(), strict=True)
+    is_other = [bool(name) and mark != _NONE and names[mark] != name for name, mark in pairs]
+    return replace(plan, warnings=plan.warnings | {_OTHER_NAME: np.array(is_other + [False] * len(spare))})
 
 
 def by_name(inquiry: Inquiry, sheet: Plan, days: Floats | None, marked: Plan) -> Plan:

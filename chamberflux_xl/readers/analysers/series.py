@@ -8,10 +8,11 @@ from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.readers.analysers.dating import day_of, days_of
+from chamberflux_xl.readers.analysers.dead_bands import read_dead_bands
 from chamberflux_xl.readers.analysers.log import PPM_IN
 from chamberflux_xl.readers.analysers.plan import Plan
 from chamberflux_xl.readers.analysers.records import Instrument
-from chamberflux_xl.readers.analysers.windows import choose_records, read_dead_bands
+from chamberflux_xl.readers.analysers.whose import choose_records
 from chamberflux_xl.readers.tables.conc_units import gas_option
 from chamberflux_xl.readers.tables.marks import exclusions, scheme_choices
 from chamberflux_xl.readers.tables.reader import Reader
@@ -31,10 +32,11 @@ def read_series(
     units = {gas: unit for instrument in reversed(instruments) for gas, unit in instrument.units.items()}
     gases = _wanted(reader, [gas for gas in GASES if gas in units])
     water = np.full(size, np.nan) if reader.options.no_water_correction else plan.stored("water")
-    traces, faults = [], {}
-    for gas in gases:
-        record_of, faults[gas] = choose_records(reader, plan, records, gas)
-        traces.append(GasTrace(gas, records, record_of, plan.starts, plan.starts, plan.ends, water))
+    choices = {gas: choose_records(reader, plan, records, gas) for gas in gases}
+    traces = [
+        GasTrace(gas, records, choices[gas].record_of, plan.starts, plan.starts, plan.ends, water)
+        for gas in gases
+    ]
     dead_bands, unreadable = read_dead_bands(reader, plan, traces)
     reader.take("precision")
     excluded = exclusions(reader, gases)
@@ -46,8 +48,9 @@ def read_series(
     no_analyser = ~np.any(list(was_there.values()), axis=0)
     found = []
     for trace in traces:
-        gas, applies = trace.gas, was_there[trace.gas] | no_analyser
-        own_faults = {**faults[gas], "an unreadable dead band": unreadable}
+        gas = trace.gas
+        applies = (was_there[gas] | no_analyser) & ~choices[gas].elsewhere
+        own_faults = {**choices[gas].faults, "an unreadable dead band": unreadable}
         remarks = [
             Remark(words, np.flatnonzero(marked), withholds=True) for words, marked in own_faults.items()
         ]

@@ -11,7 +11,7 @@ from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.core.recommendation.methods import method_named
 from chamberflux_xl.core.timing import DAY_S
 from chamberflux_xl.errors import UserError
-from chamberflux_xl.readers.analysers.typed_times import times_of_day
+from chamberflux_xl.readers.analysers.typed_times import duration, times_of_day
 from chamberflux_xl.readers.files.grid import Grid, address
 from chamberflux_xl.readers.inquiry import Reading
 from chamberflux_xl.readers.saved.lines import YOURS, TablePlace, own_line
@@ -36,11 +36,11 @@ _ABOUT_A_WINDOW = re.compile(r"(?:use )?(?:the |a )?(?:window|dead ?band)")
 _WINDOW, _TO, _CLOCK = (
     r"(?:use )?(?:the )?window:? (?:from )?",
     " ?(?:to|-|–) ?",
-    r"(\d\d?:[\d:.]+(?: ?[ap]m)?)",
+    r"(\d[\d:.]+(?: ?[ap]m)?)",
 )
 _IN_SECONDS = re.compile(rf"{_WINDOW}({_NUMBER})(?: ?s)?{_TO}({_NUMBER})(?: ?s)?")
 _BY_CLOCK = re.compile(f"{_WINDOW}{_CLOCK}{_TO}{_CLOCK}")
-_DEAD_BAND = re.compile(r"(?:use )?(?:a )?dead ?band:? (?:of )?(\d{1,4}(?:[.,]\d+)?)(?: ?s)?")
+_DEAD_BAND = re.compile(r"(?:use )?(?:a )?dead ?band:? (?:of )?(\d.*)")
 
 
 @dataclass(frozen=True)
@@ -161,13 +161,18 @@ def _window(text: str, where: str) -> Window | None:
     words = " ".join(text.casefold().split())
     if not _ABOUT_A_WINDOW.match(words):
         return None
-    if found := _DEAD_BAND.fullmatch(words):
-        return Window(float(found[1].replace(",", ".")))
+    if (
+        (found := _DEAD_BAND.fullmatch(words))
+        and (band := duration(found[1])) is not None
+        and band < LONGEST_S
+    ):
+        return Window(band)
     if found := _IN_SECONDS.fullmatch(words):
         begin, end = (float(part.replace(",", ".")) for part in found.groups())
-        if 0 < end - begin <= LONGEST_S:
+        # Others may be times of day, as 105230 and 10.52 are.
+        if begin + 1 <= end <= LONGEST_S:
             return Window(begin, end)
-    elif found := _BY_CLOCK.fullmatch(words):
+    if (found := _BY_CLOCK.fullmatch(words)) and min(map(len, found.groups())) > len("999"):
         begin, end = times_of_day(Column("", list(found.groups())))[0].tolist()
         if 0 < (end - begin) % DAY_S <= LONGEST_S:
             return Window(begin, end, by_clock=True)

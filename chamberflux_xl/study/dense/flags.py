@@ -1,10 +1,12 @@
 """What is wrong with a window of readings. A repeated second or a missing reading is not."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.timing import DAY_S
-from chamberflux_xl.core.traces.disturbances import find_openings, find_steps
+from chamberflux_xl.core.traces.disturbances import find_closings, find_openings, find_steps
 from chamberflux_xl.core.traces.scatter import LEAST_READINGS
 from chamberflux_xl.study.findings import Findings, inspect_closures, inspect_starts
 from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
@@ -18,13 +20,21 @@ _AT_OPENING_S = 5.0
 _EARLY_S = 8 * 3600
 
 
-def find_open_chambers(samples: Samples) -> Floats:
-    """For each closure, the seconds after its start at which it was opened within its window, or NaN."""
+@dataclass(frozen=True)
+class Lids:
+    """For each closure, the seconds after its start at which it was closed or opened within its window, or NaN."""
+
+    closed: Floats
+    opened: Floats
+
+
+def find_lids(samples: Samples) -> Lids:
     traces = [series.trace for series in samples.gases if series.trace]
-    found = np.full(len(samples.closures), np.nan)
+    lids = Lids(*np.full((2, len(samples.closures)), np.nan))
     for closures in in_chunks(np.max([trace.sizes(trace.begins, trace.ends) for trace in traces], axis=0)):
-        found[closures] = find_openings({trace.gas: trace.window(closures) for trace in traces})
-    return found
+        windows = {trace.gas: trace.window(closures) for trace in traces}
+        lids.closed[closures], lids.opened[closures] = find_closings(windows), find_openings(windows)
+    return lids
 
 
 def inspect_windows(samples: Samples, series: GasSeries, trace: GasTrace, ambient: float | None) -> Findings:
@@ -58,8 +68,13 @@ def _inspect_empty(findings: Findings, series: GasSeries, trace: GasTrace) -> No
     in_afternoon = trace.sizes(trace.begins + DAY_S / 2, trace.ends + DAY_S / 2) > 0
     in_afternoon &= trace.starts % DAY_S < _EARLY_S
     causes = np.select(
-        [too_short, trace.ends <= trace.starts, in_afternoon],
-        ["its dead band takes them all", "the instrument stored none", "write 1:10 pm as 13:10"],
+        [too_short, trace.ends < trace.starts, trace.ends == trace.starts, in_afternoon],
+        [
+            "its dead band takes them all",
+            "its window ends before its start",
+            "the instrument stored none",
+            "write 1:10 pm as 13:10",
+        ],
         "check its date and start, and --clock-offset",
     )
     for cause in set(causes[is_empty].tolist()):
@@ -97,12 +112,16 @@ def inspect_counts(findings: Findings, trace: GasTrace, closures: Counts, times:
 
 
 def inspect_shapes(
-    findings: Findings, trace: GasTrace, closures: Counts, times: Floats, ppm: Floats, openings: Floats
+    findings: Findings, trace: GasTrace, closures: Counts, times: Floats, ppm: Floats, lids: Lids
 ) -> tuple[Floats, Flags]:
     """Returns when each of the closures was opened within this window, or NaN, and those with a step before that."""
-    opened = openings[closures]
-    opened = np.where((opened < np.fmax.reduce(times, axis=1)) & (opened > times[:, 0]), opened, np.nan)
+    closed, opened = (
+        np.where((at < np.fmax.reduce(times, axis=1)) & (at > times[:, 0]), at, np.nan)
+        for at in (lids.closed[closures], lids.opened[closures])
+    )
     steps = find_steps(times, np.where(times > opened[:, None] - _AT_OPENING_S, np.nan, ppm))
+    closed = np.where(np.isnan(steps), closed, np.nan)
+    flag_moments(findings, trace, closures, closed, "its window begins before the change does ({})")
     flag_moments(findings, trace, closures, opened, "its window runs past the opening ({})")
     flag_moments(findings, trace, closures, steps, "a step ({}: a bubble, or a knock?)")
     return opened, ~np.isnan(steps)

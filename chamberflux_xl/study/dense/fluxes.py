@@ -19,7 +19,13 @@ from chamberflux_xl.study.correction import (
 from chamberflux_xl.study.dense.columns import dry_air, window_columns
 from chamberflux_xl.study.dense.correction import Correction
 from chamberflux_xl.study.dense.estimates import Estimate, WindowFits
-from chamberflux_xl.study.dense.flags import flag_moments, inspect_counts, inspect_shapes, inspect_windows
+from chamberflux_xl.study.dense.flags import (
+    Lids,
+    flag_moments,
+    inspect_counts,
+    inspect_shapes,
+    inspect_windows,
+)
 from chamberflux_xl.study.fluxes import (
     OWN_CHOICE,
     GasFluxes,
@@ -75,10 +81,9 @@ def calculate_dense(
     samples: Samples,
     series: GasSeries,
     settings: Settings,
-    openings: Floats,
+    lids: Lids,
     progress: Callable[[float], None],
 ) -> DenseFluxes:
-    """`openings` has the seconds after each start at which the chamber was found open."""
     work, done = _Calculation(samples, series, settings), 0
     trace, findings = work.trace, work.result.findings
     sizes = np.where(series.applies, trace.sizes(trace.begins, trace.ends), 0)
@@ -88,7 +93,7 @@ def calculate_dense(
         inspect_counts(findings, trace, closures, times)
         if (sound := ~findings.withheld[closures]).any():
             own = closures[sound], times[sound], ppm[sound]
-            work.add(*own, *inspect_shapes(findings, trace, *own, openings))
+            work.add(*own, *inspect_shapes(findings, trace, *own, lids))
         done += len(closures)
         progress(done / len(sizes))
     return work.finished()

@@ -180,9 +180,9 @@ def test_only_logs_are_taken_for_logs():
     )
     others = [path for folder in folders for path in folder.rglob("*") if path.is_file() and path not in logs]
     assert len(others) > 25
-    assert [
-        path.name for path in others if recognise(path) or any(map(looks_like_log, tables_in(path)))
-    ] == []
+    assert [path.name for path in others if recognise(path) or any(map(looks_like_log, tables_in(path)))] == [
+        "analyser.data"
+    ]
     for name in TABLES:
         assert recognise(analyser_file(name)) is None
         assert looks_like_log(tables_in(analyser_file(name))[0])

@@ -91,12 +91,12 @@ def recognise(path: Path) -> Format | None:
         if not path.is_file():
             return None
         content = _content(path)
-        if (found := _format_of(content)) or not archives.is_zip(content):
+        if (found := format_of(content)) or not archives.is_zip(content):
             return found
         with archives.opened(content) as members:
             if any(member.name in _WORKBOOK_MEMBERS for member in members):
                 return None
-            found = next(filter(None, map(_format_of, members[:_MEMBERS_LOOKED_AT])), None)
+            found = next(filter(None, map(format_of, members[:_MEMBERS_LOOKED_AT])), None)
             return found and replace(found, name=f"{found.name}, zipped")
     except (OSError, ValueError, UserError):
         return None
@@ -106,7 +106,7 @@ def _content(path: Path, encoding: str = "") -> Content:
     return Content(path.name, path.stat().st_size, lambda: path.open("rb"), encoding)
 
 
-def _format_of(content: Content) -> Format | None:
+def format_of(content: Content) -> Format | None:
     if archives.is_zip(content):
         with archives.opened(content) as members:
             names = sorted(PurePosixPath(member.name).name for member in members)
@@ -125,7 +125,7 @@ def _read_zip(content: Content, source: Source, hints: Hints) -> list[Log]:
         for member in members:
             own = source if len(members) == 1 else replace(source, sheet=member.name)
             try:
-                found = _format_of(member)
+                found = format_of(member)
                 read = found.read_content(member, own, hints) if found else []
             except (Ask, TooLarge):
                 raise
