@@ -122,7 +122,7 @@ def test_a_read_only_folder_is_refused_before_the_work(command, monkeypatch):
     # Permissions do not hold root back, nor anyone on Windows.
     monkeypatch.setattr(Path, "touch", denied)
     for work in (
-        "readers.tables.assembly.read_tables",
+        "actions.fluxes.read_tables",
         "hosts.headless.package.Package.from_bytes",
         "hosts.workbooks.Template.build",
         "hosts.excel.addin.build_addin",
