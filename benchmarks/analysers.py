@@ -5,12 +5,11 @@
 
 import compileall
 import datetime
-import statistics
 import sys
 import tempfile
 from pathlib import Path
 
-from yardstick import Report, process
+from yardstick import Report, process, process_ratio
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
@@ -57,9 +56,7 @@ with tempfile.TemporaryDirectory() as name:
         "two LI-CORs without a field sheet": one_day[:-2],
     }
     for what, own in runs.items():
-        # In turns, since a machine's speed drifts.
-        ratio = statistics.median(process(*own)[0] / process(*IMPORTS)[0] for _ in range(7))
-        report.at_most(f"A day of {what}, against the imports", ratio, 4)
+        report.at_most(f"A day of {what}, against the imports", process_ratio(own, IMPORTS), 4)
     for day in range(1, DAYS):
         start = FIRST + datetime.timedelta(days=day)
         files += write_day(folder, DAY, start, str(day), n2o_ahead_s=0)

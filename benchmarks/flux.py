@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from yardstick import Report, best_seconds, process, simulated_series
+from yardstick import Report, process, process_ratio, simulated_series
 
 THUENEN = Path(__file__).resolve().parents[2] / "shared" / "labdata" / "thuenen_n2o.csv"
 
@@ -22,9 +22,10 @@ report = Report()
 with tempfile.TemporaryDirectory() as name:
     folder, flux = Path(name), ("-m", "chamberflux_xl", "flux")
     if THUENEN.is_file():
-        imports = best_seconds(lambda: process("-c", "import pandas, scipy.special"))
-        whole = best_seconds(lambda: process(*flux, THUENEN, "-o", folder / "out.csv"))
-        report.at_most("Thünen to CSV, against importing pandas and scipy.special", whole / imports, 2)
+        ratio = process_ratio(
+            (*flux, THUENEN, "-o", folder / "out.csv"), ("-c", "import pandas, scipy.special")
+        )
+        report.at_most("Thünen to CSV, against importing pandas and scipy.special", ratio, 2)
     else:
         print("The Thünen file is not at hand.")
     for closures in (10_000, 100_000):

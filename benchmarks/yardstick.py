@@ -1,6 +1,7 @@
 """What speed is measured against: one `scipy.optimize.curve_fit` of the HMR model, timed in the same run."""
 
 import os
+import statistics
 import subprocess
 import sys
 import time
@@ -55,6 +56,11 @@ def seconds_per_curve_fit() -> float:
 
     with warnings.catch_warnings(action="ignore"):
         return best_seconds(loop) / len(series)
+
+
+def process_ratio(work: tuple[object, ...], yardstick: tuple[object, ...]) -> float:
+    """Of the times of two processes. They run in turns, since a machine's speed drifts."""
+    return statistics.median(process(*work)[0] / process(*yardstick)[0] for _ in range(7))
 
 
 class Report:
