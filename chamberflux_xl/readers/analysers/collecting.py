@@ -194,10 +194,10 @@ def _in_order(read: Callable[[Hints], list[Log]], hints: Hints, order: str) -> l
 
 def _as_saved(inquiry: Inquiry, document: Document, sheet: str) -> Callable[[str], list[Log]] | None:
     """For a sheet that holds an analyser's own file. Only its format says such things as that its gases are dry."""
-    grid = document.sheets[sheet]()
-    if grid.separator or inquiry.options.conc or not (known := format_of(as_content(grid.top()))):
+    top = document.top(sheet)
+    if top.separator or inquiry.options.conc or not (known := format_of(as_content(top))):
         return None
-    read = partial(known.read_content, as_content(grid), Source(document.name, sheet))
+    read = partial(known.read_content, as_content(document.sheets[sheet]()), Source(document.name, sheet))
     return partial(_in_order, read, replace(hints_of(inquiry), encoding=""))
 
 

@@ -48,6 +48,7 @@ class Document:
     long_log: LongLog | None = None
     _tables: dict[str, list[Table]] = field(default_factory=dict)
     _kept: dict[str, Grid] = field(default_factory=dict)
+    _tops: dict[str, Grid] = field(default_factory=dict)
     _too_large: dict[str, TooLarge] = field(default_factory=dict, init=False)
     _viewed: dict[str, list[Table]] = field(default_factory=dict, init=False)
 
@@ -89,6 +90,11 @@ class Document:
                 self._found(sheet)
         return self._kept.get(sheet)
 
+    def top(self, sheet: str) -> Grid:
+        """The first rows of a sheet that has tables. They are remembered, since a long sheet is slow to read."""
+        self._found(sheet)
+        return self._tops[sheet]
+
     def _grid(self, sheet: str) -> Grid:
         """It takes long to find a sheet too large, so that is done once."""
         if sheet not in self._too_large:
@@ -104,6 +110,7 @@ class Document:
             if is_kept(grid):
                 self._kept[sheet] = grid
                 raise UserError(f'The sheet "{sheet}" holds an analyser\'s readings. Name another.')
+            self._tops[sheet] = grid.top()
             try:
                 self._tables[sheet] = find_tables(grid, Source(self.name, sheet))
             except UserError as error:
