@@ -61,7 +61,7 @@ def report_offsets(
     inquiry: Inquiry, plan: Plan, records: Sequence[Record], is_own: Flags, offsets: Offsets
 ) -> None:
     """Each analyser has a clock of its own, which its own marks are on. `is_own` has its closures."""
-    marked_by = np.array([each.record if each else NO_RECORD for each in plan.marks])
+    marked_by = plan.marked_by
     for number, record in enumerate(records):
         timed = ~np.isnan(plan.ends) & (marked_by != number) & is_own[number]
         if not timed.any() or not (

@@ -19,7 +19,7 @@ from chamberflux_xl.readers.tables.headers import spelling
 from chamberflux_xl.readers.tables.table import Column, Table
 from chamberflux_xl.study.groups import codes, inverted
 from chamberflux_xl.study.samples import Origins
-from chamberflux_xl.study.traces import Record
+from chamberflux_xl.study.traces import NO_RECORD, Record
 from chamberflux_xl.wording import abridged
 
 LABEL = "instrument's label"
@@ -45,6 +45,11 @@ class Plan:
     @property
     def ends(self) -> Floats:
         return self.starts + self.lengths_s
+
+    @property
+    def marked_by(self) -> Counts:
+        """The record that marks each closure, or NO_RECORD."""
+        return np.array([each.record if each else NO_RECORD for each in self.marks], np.intp)
 
     def stored(self, name: str) -> Floats:
         """That value of each closure's mark, or NaN."""

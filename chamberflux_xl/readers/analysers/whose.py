@@ -43,7 +43,7 @@ def choose_records(reader: Reader, plan: Plan, records: list[Record], gas: str) 
     # An analyser that no row names is taken to share the chamber, for the gases that only it measures.
     shares = has_gas & ~is_named.any(axis=1, keepdims=True) & ~(is_named & has_gas).any()
     may_be = has_gas & (is_named | shares | ~is_stated)
-    is_own = np.arange(len(records))[:, None] == [each.record if each else NO_RECORD for each in plan.marks]
+    is_own = np.arange(len(records))[:, None] == plan.marked_by
     is_own &= has_gas & ~is_stated
     spans = (record.spans(plan.starts, plan.ends) for record in records)
     fits = np.where(is_own.any(axis=0), is_own, may_be & [stop > first for first, stop in spans])
