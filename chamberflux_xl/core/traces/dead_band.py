@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.core.traces.disturbances import turns_back
-from chamberflux_xl.core.traces.rows import Parabolas, Rows, at_places, row_medians
+from chamberflux_xl.core.traces.rows import Parabolas, Rows, at_places, row_medians, sums_from_each
 
 DEFAULT_S = 10.0
 _MIXING_S = 5.0
@@ -122,7 +122,7 @@ def _misfits(x: Floats, y: Floats, is_read: NDArray[np.bool_], tried: slice) -> 
     """For each first reading kept, the squared residuals of the best curve: alone, and after a level lead-in."""
 
     def from_each(values: Floats) -> Floats:
-        return np.cumsum(values[:, ::-1], axis=1)[:, ::-1][:, tried]
+        return sums_from_each(values)[:, tried]
 
     count, sum_y, sum_yy = np.maximum(from_each(is_read.astype(float)), 1), from_each(y), from_each(y * y)
     all_count, all_y, all_yy = count[:, :1], sum_y[:, :1], sum_yy[:, :1]

@@ -6,7 +6,14 @@ import numpy as np
 from scipy.special import ndtr, stdtrit
 
 from chamberflux_xl.core.checks import Floats
-from chamberflux_xl.core.traces.rows import Parabolas, Rows, at_places, row_deviations, row_medians
+from chamberflux_xl.core.traces.rows import (
+    Parabolas,
+    Rows,
+    at_places,
+    row_deviations,
+    row_medians,
+    sums_from_each,
+)
 
 # A step is this many times the noise of such differences, and more where few of them show that noise.
 _FAR_BEYOND_NOISE, _FOR_FEW = 5.0, 30.0
@@ -96,14 +103,18 @@ def find_openings(windows: Mapping[str, tuple[Floats, Floats]]) -> Floats:
     verdicts = {gas: turns_back(Rows.of(*window)) for gas, window in windows.items()}
     if not verdicts:
         return np.empty(0)
-    times, clarity = np.stack(list(verdicts.values()), axis=1)
-    opened = times[clarity.argmax(axis=0), np.arange(times.shape[1])]
+    opened = _of_clearest_gas(list(verdicts.values()))
     return np.where(np.isnan(verdicts["CO2"][0]), opened, verdicts["CO2"][0]) if "CO2" in verdicts else opened
 
 
 def find_closings(windows: Mapping[str, tuple[Floats, Floats]]) -> Floats:
     """For each closure, the time at which it begins to change, if much of its window is level before. Else NaN."""
-    times, clarity = np.stack([_leaves_level(Rows.of(*window)) for window in windows.values()], axis=1)
+    return _of_clearest_gas([_leaves_level(Rows.of(*window)) for window in windows.values()])
+
+
+def _of_clearest_gas(verdicts: list[Floats]) -> Floats:
+    """Each closure's time. A gas's verdict has two rows: its times, and how clearly it shows each closure."""
+    times, clarity = np.stack(verdicts, axis=1)
     return times[clarity.argmax(axis=0), np.arange(times.shape[1])]
 
 
@@ -111,7 +122,7 @@ def _leaves_level(rows: Rows) -> Floats:
     """Two rows: the corner of the best level stretch and line after it, or NaN, and the change over the scatter."""
 
     def from_each(values: Floats) -> Floats:
-        return np.cumsum((values * rows.is_read)[:, ::-1], axis=1)[:, ::-1]
+        return sums_from_each(values * rows.is_read)
 
     x, count = rows.times - rows.times[:, :1], np.maximum(rows.counts, 1)[:, None]
     y = (rows.ppm - from_each(rows.ppm)[:, :1] / count) * rows.is_read

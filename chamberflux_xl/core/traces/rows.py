@@ -103,6 +103,11 @@ def at_places(values: Floats, places: Counts) -> Floats:
     return values[np.arange(len(values)), np.clip(places, 0, values.shape[1] - 1)]
 
 
+def sums_from_each(values: Floats) -> Floats:
+    """At each place of a row, the sum from there to its end."""
+    return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+
+
 def row_medians(values: Floats, is_used: NDArray[np.bool_]) -> Floats:
     """0 for a row with none."""
     if not values.shape[1]:
