@@ -44,7 +44,7 @@ def example_log() -> bytes:
 
 def example_field_sheet() -> bytes:
     lines = [
-        "Simulated data, to go with analyser.data",
+        "Simulated data to go with analyser.data",
         "plot,date,start,length (s),volume (L),area (cm2),temp (C)",
     ]
     for plot, (minute, *_) in CLOSURES.items():

@@ -61,7 +61,7 @@ def add_fluxes(
         digits = formats.get(header, "General") if numeric else ""
         columns.append(Column(header, digits, _LOOKS.get(header, style.BODY)))
         longest = _digits_needed(cells, digits) if numeric else max(map(len, cells))
-        widths.append(min(max(longest, len(header) + 2) + 2.5, 70))
+        widths.append(min(max(longest, len(header) + 2) + 2.5, 100))
     looks = style.verdict_looks(formats["flux"])
     verdicts = [looks[result.findings.verdict(closure)] for closure, result in season.rows]
     for header in values.keys() & _COLOURED:
