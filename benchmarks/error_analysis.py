@@ -5,12 +5,12 @@ from pathlib import Path
 
 from yardstick import Report, best_seconds, peak_megabytes, seconds_per_curve_fit
 
+from chamberflux_xl.actions.error_analysis import analyse_into
 from chamberflux_xl.core.error_analysis.analysis import analyse, compare
 from chamberflux_xl.core.error_analysis.planning import Limits
 from chamberflux_xl.core.error_analysis.precision import ConstantCv
 from chamberflux_xl.core.error_analysis.scenario import Scenario, Soil, even_times
-from chamberflux_xl.hosts.headless.package import Package
-from chamberflux_xl.hosts.workbooks import analyse_into
+from chamberflux_xl.xlsx.package import Package
 
 scenario = Scenario(100, 20, even_times(1, 4), Soil(1.0, 0.3, 20, 0.22), ConstantCv(3), soil_cv_pct=10)
 book = (Path(__file__).parents[1] / "workbooks" / "ErrorAnalysis.xlsm").read_bytes()

@@ -1,9 +1,15 @@
-"""Lists as they stand in a sentence."""
+"""Names, lists and units as they stand in a sentence."""
 
+import re
 from collections.abc import Sequence
 
 # Joins the parts of a name, such as a site and a plot.
 BETWEEN_NAMES = " / "
+
+
+def plain_word(text: str) -> str:
+    """A name without letter case or punctuation, so that `kappa.max` is `KappaMax`."""
+    return re.sub(r"[\s._-]", "", text).casefold()
 
 
 def abridged(texts: Sequence[str], most: int) -> str:

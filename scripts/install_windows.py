@@ -197,7 +197,8 @@ def pip_succeeds(python: Path) -> bool:
     # From a copy, because pip works inside the folder, which may be on a network or have [ or ; in its name.
     copy = Path(tempfile.mkdtemp(prefix="chamberflux-"))
     try:
-        shutil.copytree(SOURCE / "chamberflux_xl", copy / "chamberflux_xl", copy_function=shutil.copyfile)
+        for name in ("chamberflux_xl", "workbooks"):
+            shutil.copytree(SOURCE / name, copy / name, copy_function=shutil.copyfile)
         for name in ("pyproject.toml", "README.md", "LICENSE"):
             shutil.copyfile(SOURCE / name, copy / name)
         return succeeds(python, "-I", "-m", "pip", "install", *options, copy)

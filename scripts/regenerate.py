@@ -7,9 +7,10 @@ from example_closures import example_workbook
 from example_gc_run import example_gc_run
 from example_season import example_season
 
+from chamberflux_xl.actions.templates import TEMPLATES
 from chamberflux_xl.files import write_atomically
 from chamberflux_xl.formulas.reference import reference_markdown
-from chamberflux_xl.hosts.workbooks import TEMPLATES
+from chamberflux_xl.hosts.excel.template_builder import build_template
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -20,4 +21,4 @@ write_atomically(ROOT / "examples" / "season.csv", example_season())
 write_atomically(ROOT / "examples" / "analyser.data", example_log())
 write_atomically(ROOT / "examples" / "field_sheet.csv", example_field_sheet())
 for template in TEMPLATES.values():
-    write_atomically(ROOT / "workbooks" / template.file_name, template.build())
+    write_atomically(ROOT / "workbooks" / template.file_name, build_template(template.name))

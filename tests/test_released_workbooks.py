@@ -2,8 +2,8 @@
 
 import pytest
 
-from chamberflux_xl.hosts.headless.recalc import recalculate
-from chamberflux_xl.hosts.workbooks import TEMPLATES
+from chamberflux_xl.actions.templates import TEMPLATES
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.sheets.templates.about import FORMAT_VERSION
 from tests.support.books import parts
 from tests.support.command import chamberflux

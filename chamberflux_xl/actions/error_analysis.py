@@ -5,7 +5,12 @@ from typing import Any
 
 from chamberflux_xl.actions.book import Book, NewSheets
 from chamberflux_xl.actions.inputs import Inputs, is_template
+from chamberflux_xl.actions.new_workbook import press_new
+from chamberflux_xl.actions.placing import delivered, put_into
+from chamberflux_xl.actions.request import Reply, Request
 from chamberflux_xl.actions.rerun import place_sheets
+from chamberflux_xl.actions.templates import TEMPLATES
+from chamberflux_xl.actions.view import View
 from chamberflux_xl.core.checks import Floats, InputError, floats, require
 from chamberflux_xl.core.diffusion import usual_ambient
 from chamberflux_xl.core.error_analysis.analysis import analyse, trials_code
@@ -17,13 +22,15 @@ from chamberflux_xl.core.timing import looks_typed_as_clock
 from chamberflux_xl.core.units import concentration
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.progress import Progress, silent
-from chamberflux_xl.sheets import error_advice
-from chamberflux_xl.sheets.error_answer import add_answer
-from chamberflux_xl.sheets.error_results import ResultsSheet, add_trials
-from chamberflux_xl.sheets.error_verdict import verdict
 from chamberflux_xl.sheets.page import Draft, new_book
+from chamberflux_xl.sheets.results import error_advice
+from chamberflux_xl.sheets.results.error_answer import add_answer
+from chamberflux_xl.sheets.results.error_results import ResultsSheet, add_trials
+from chamberflux_xl.sheets.results.error_verdict import verdict
 from chamberflux_xl.sheets.target import Targets
 from chamberflux_xl.sheets.templates import error_analysis as template
+from chamberflux_xl.xlsx.package import Package
+from chamberflux_xl.xlsx.workbook import read_workbook
 
 MOST_EXPORTED_VALUES = 1_000_000
 
@@ -32,6 +39,26 @@ _CELLS = {"flux": "true_flux", "ph": "soil_pH", "temp_c": "temp_C"}
 _CELLS |= {name: f"list_{name}" for name in ("times", "series", "standards", "readings", "fluxes")}
 _PASSED_ON = """height_cm ambient soil_cv_pct conc_error_pct density_error_pct water_error_pct tolerance_pct
     hmr_cap omega_rule gold_scheme trials seed"""
+
+
+def press_error_analysis(request: Request) -> Reply:
+    book = View(request.package, request.book, request.holds_sheets)
+    if not is_template(book, template.NAME):
+        return replace(
+            press_new(TEMPLATES[template.NAME], request),
+            message="Enter your conditions, and run the analysis.",
+        )
+    # The answer is at the top of the sheet, and needs no message.
+    return delivered(
+        request, replace(run_error_analysis(book, request.progress), summary=""), "Error analysis"
+    )
+
+
+def analyse_into(package: Package, progress: Progress = silent) -> str:
+    """Run the error analysis of this workbook, and return its answer."""
+    book = read_workbook(package)
+    made = run_error_analysis(View(package, book), progress)
+    return "\n".join([made.summary, *put_into(package, book, made)])
 
 
 def run_error_analysis(book: Book, progress: Progress = silent) -> NewSheets:

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from chamberflux_xl.actions.book import Book, Spot
-from chamberflux_xl.core.schemes.catalogue import plain_word
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.formulas.cells import CellError
 from chamberflux_xl.formulas.reading import is_blank, read_number, read_sample
 from chamberflux_xl.sheets.form import Input
 from chamberflux_xl.sheets.templates.about import FORMAT_VERSION
+from chamberflux_xl.wording import plain_word
 
 
 def is_template(book: Book, name: str) -> bool:

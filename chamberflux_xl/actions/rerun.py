@@ -19,13 +19,13 @@ from chamberflux_xl.actions.book import (
     sheets_called,
 )
 from chamberflux_xl.readers.saved.lines import ROWS_SEARCHED
-from chamberflux_xl.sheets.fingerprint import (
+from chamberflux_xl.sheets.page import Cells, Draft, Page
+from chamberflux_xl.sheets.results.fingerprint import (
     add_fingerprint,
     has_its_first_name,
     without_our_own,
     would_lose_work,
 )
-from chamberflux_xl.sheets.page import Cells, Draft, Page
 from chamberflux_xl.sheets.saving import to_bytes
 from chamberflux_xl.sheets.target import CannotRefill, Position, Target, Targets
 

@@ -8,8 +8,8 @@ def analyze(book: BookPath, output: Output = None, in_place: InPlace = False) ->
     """Run the Monte Carlo error analysis of an ErrorAnalysis workbook, and write its sheets Answer and Results."""
     check_one_target(output, in_place)
 
+    from chamberflux_xl.actions.error_analysis import analyse_into
     from chamberflux_xl.cli.editing import editing
-    from chamberflux_xl.hosts.workbooks import analyse_into
 
     with editing(book, output, "analyze") as package:
         answer = analyse_into(package, ProgressLines())

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from chamberflux_xl.files import free_name, write_atomically
 from chamberflux_xl.readers.files.grid import Grid
-from chamberflux_xl.sheets.csv_output import as_csv
+from chamberflux_xl.sheets.results.csv_output import as_csv
 from chamberflux_xl.wording import counted
 
 

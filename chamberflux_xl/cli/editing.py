@@ -7,8 +7,8 @@ from pathlib import Path
 from chamberflux_xl.cli.outputs import write_output
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.files import check_writable, write_atomically
-from chamberflux_xl.hosts.headless.disk import read_book
-from chamberflux_xl.hosts.headless.package import Package
+from chamberflux_xl.xlsx.disk import read_book
+from chamberflux_xl.xlsx.package import Package
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from chamberflux_xl.files import check_writable, free_name
 from chamberflux_xl.readers.options import UNKNOWN, Options, flag
 from chamberflux_xl.readers.questions import OpenQuestions, as_flags, quoted
 from chamberflux_xl.readers.seen import Seen
-from chamberflux_xl.sheets.csv_output import as_csv
+from chamberflux_xl.sheets.results.csv_output import as_csv
 
 if TYPE_CHECKING:
     from chamberflux_xl.readers.inquiry import Reading
@@ -116,7 +116,7 @@ def flux(
         if vials and reading.samples.is_dense:
             raise UserError("An analyser's run has no vials to list. Leave out --vials.")
         if plots:
-            from chamberflux_xl.sheets.closure_plots import check_plot_count, closure_plots
+            from chamberflux_xl.sheets.results.closure_plots import check_plot_count, closure_plots
 
             check_plot_count(reading.samples)
         run = run_reading(replace(reading, notices=notices + reading.notices), progress)
@@ -182,7 +182,7 @@ def _command(files: list[Path], typed: Options, paths: dict[str, Path | None], a
 def _write(run: "Run", reading: "Reading", inputs: "Inputs", output: Path, subject: str) -> None:
     if output.suffix.lower() == ".xlsx":
         from chamberflux_xl.readers.reading import optional_questions
-        from chamberflux_xl.sheets.command_book import command_book
+        from chamberflux_xl.sheets.results.command_book import command_book
         from chamberflux_xl.sheets.saving import to_bytes
 
         questions = optional_questions(inputs.sources, reading.options, reading.optional)

@@ -7,8 +7,8 @@ def recalc(book: BookPath, output: Output = None, in_place: InPlace = False) -> 
     """Calculate a workbook's CF_ formulas without a spreadsheet program, and store their values."""
     check_one_target(output, in_place)
 
+    from chamberflux_xl.calculation.recalc import recalculate_package
     from chamberflux_xl.cli.editing import editing
-    from chamberflux_xl.hosts.headless.recalc import recalculate_package
 
     with editing(book, output, "recalc") as package:
         result = recalculate_package(package)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from chamberflux_xl.actions.templates import TEMPLATES, template_named
 from chamberflux_xl.cli.outputs import write_output
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.files import check_writable
@@ -36,8 +37,6 @@ def new(
     force: Force = False,
 ) -> None:
     """Write a new workbook from a template."""
-    from chamberflux_xl.hosts.workbooks import TEMPLATES, template_named
-
     if name is None:
         if output:
             raise UserError(f"Name the template to write: one of {', '.join(TEMPLATES)}.")
@@ -52,7 +51,7 @@ def new(
             f"Excel opens {template.name} only as {template.extension}. Use -o {path.stem}{template.extension}."
         )
     _check_target(path, force)
-    write_output(path, template.build(), "new")
+    write_output(path, template.content(), "new")
     print(f"Wrote {path}. {template.purpose}")
 
 
@@ -60,8 +59,6 @@ def templates(
     folder: Annotated[Path, typer.Argument(metavar="DIR", readable=False)], force: Force = False
 ) -> None:
     """Write every template into a folder."""
-    from chamberflux_xl.hosts.workbooks import TEMPLATES
-
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from chamberflux_xl.core.checks import InputError, NotApplicable, require
-from chamberflux_xl.core.schemes.catalogue import plain_word
+from chamberflux_xl.wording import plain_word
 
 RATINGS = ("very poor", "poor", "good", "very good")
 NOT_APPLICABLE, SATURATED = "not applicable", "saturated soil"

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
-from chamberflux_xl.core.schemes.catalogue import plain_word
 from chamberflux_xl.formulas.cells import VALUE, Cell, CellError
 from chamberflux_xl.formulas.reading import quoted, read_number, read_sample
+from chamberflux_xl.wording import plain_word
 
 
 @dataclass(frozen=True)

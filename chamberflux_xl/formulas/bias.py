@@ -7,7 +7,7 @@ from chamberflux_xl.core.checks import Floats, require
 from chamberflux_xl.core.schemes.curves import NO_FLUX
 from chamberflux_xl.formulas import common
 from chamberflux_xl.formulas.arguments import Number, Series, Word
-from chamberflux_xl.formulas.declaration import formula
+from chamberflux_xl.formulas.catalogue import formula
 
 GROUP = "Chamber bias"
 

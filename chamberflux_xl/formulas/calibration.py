@@ -6,8 +6,8 @@ from chamberflux_xl import core
 from chamberflux_xl.core.calibration.curves import AUTO, CURVES
 from chamberflux_xl.core.checks import Floats, require
 from chamberflux_xl.formulas.arguments import Number, Series, Word, same
+from chamberflux_xl.formulas.catalogue import formula
 from chamberflux_xl.formulas.cells import NA, NUM, Cell, CellError
-from chamberflux_xl.formulas.declaration import formula
 from chamberflux_xl.formulas.reading import read_measurement
 
 

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from chamberflux_xl.formulas.arguments import Argument
-from chamberflux_xl.formulas.cells import Value
-from chamberflux_xl.formulas.evaluation import evaluate
 
 Compute = Callable[..., Any]
 
 
 @dataclass(frozen=True)
-class Formula:
+class Declaration:
     """`compute` takes many results' worth at once, and returns one value for each.
 
     It gets a row for each result from a `Series`, an array from a `Number`, one text from a `Word`
@@ -34,20 +32,3 @@ class Formula:
     def signature(self) -> str:
         names = (f"[{a.name}]" if a.optional else a.name for a in self.arguments)
         return f"{self.name}({', '.join(names)})"
-
-    def call(self, *values: Value) -> Value:
-        """Calculate from cell values. Never raises: a failure is a `CellError` with its reason."""
-        return evaluate(self, values)
-
-
-FORMULAS: dict[str, Formula] = {}
-
-
-def formula(
-    name: str, group: str, summary: str, *arguments: Argument, example: str, **options: Any
-) -> Callable[[Compute], Compute]:
-    def declare(compute: Compute) -> Compute:
-        FORMULAS[name] = Formula(name, group, summary, arguments, compute, example, **options)
-        return compute
-
-    return declare

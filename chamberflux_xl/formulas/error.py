@@ -22,7 +22,7 @@ from chamberflux_xl.core.error_analysis.trials import CBC
 from chamberflux_xl.formulas import common
 from chamberflux_xl.formulas.arguments import Number, Word, same
 from chamberflux_xl.formulas.bias import GROUP
-from chamberflux_xl.formulas.declaration import formula
+from chamberflux_xl.formulas.catalogue import formula
 
 _SCHEMES = {
     word: name for word, name in common.SCHEME_WORDS.items() if name in ("LR", "QR", "rQR", "HMR", "HM")

@@ -2,22 +2,20 @@
 
 import math
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from chamberflux_xl.core.checks import ImpossibleValue, InputError, NotApplicable
 from chamberflux_xl.formulas.arguments import Argument, Number, Series, Word
 from chamberflux_xl.formulas.cells import NA, NUM, VALUE, Cell, CellError, Value
+from chamberflux_xl.formulas.declaration import Declaration
 from chamberflux_xl.formulas.layout import Layout, Refusal, as_grid, lay_out
-
-if TYPE_CHECKING:
-    from chamberflux_xl.formulas.declaration import Formula
 
 _CODES = {ImpossibleValue: NUM, NotApplicable: NA, InputError: VALUE}
 
 
-def evaluate(formula: "Formula", values: tuple[Value, ...]) -> Value:
+def evaluate(formula: Declaration, values: tuple[Value, ...]) -> Value:
     missing = formula.arguments[len(values) :]
     if len(values) > len(formula.arguments) or (missing and not missing[0].optional):
         problem = f"{missing[0].name} is missing" if missing else "There are too many arguments"
@@ -37,7 +35,7 @@ def evaluate(formula: "Formula", values: tuple[Value, ...]) -> Value:
     return [cells[start : start + layout.columns] for start in range(0, len(cells), layout.columns)]
 
 
-def _results(formula: "Formula", layout: Layout) -> list[Any]:
+def _results(formula: Declaration, layout: Layout) -> list[Any]:
     results: list[Any] = [None] * (layout.rows * layout.columns)
     alike: defaultdict[tuple, list[int]] = defaultdict(list)
     shared = [_is_shared(argument) for argument in formula.arguments]
@@ -57,7 +55,7 @@ def _is_shared(argument: Argument) -> bool:
     return isinstance(argument, Word) or (isinstance(argument, Number) and argument.shared)
 
 
-def _compute(formula: "Formula", layout: Layout, positions: list[int]) -> list[Any]:
+def _compute(formula: Declaration, layout: Layout, positions: list[int]) -> list[Any]:
     """The core refuses a whole call for one bad value, so a refused call is halved until that is alone."""
     inputs = []
     for argument, entries in zip(formula.arguments, layout.inputs, strict=True):
@@ -78,7 +76,7 @@ def _compute(formula: "Formula", layout: Layout, positions: list[int]) -> list[A
     return (results if results.ndim else np.full(len(positions), results)).tolist()
 
 
-def _cell(formula: "Formula", result: Any) -> Cell:
+def _cell(formula: Declaration, result: Any) -> Cell:
     if isinstance(result, CellError):
         return result.reason if formula.errors_in_words and result.reason else result
     if isinstance(result, str | bool):
@@ -89,7 +87,7 @@ def _cell(formula: "Formula", result: Any) -> Cell:
     return float(result) + 0.0
 
 
-def _as_series(formula: "Formula", values: tuple[Value, ...], layout: Layout, results: list[Any]) -> Value:
+def _as_series(formula: Declaration, values: tuple[Value, ...], layout: Layout, results: list[Any]) -> Value:
     """Lay out results that are rows themselves: a single one like its argument, several as a block."""
     if layout.columns > 1:
         raise Refusal(

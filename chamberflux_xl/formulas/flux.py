@@ -9,9 +9,9 @@ from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.core.gold import SCREENS
 from chamberflux_xl.core.variance import ALPHA
 from chamberflux_xl.formulas.arguments import Number, Series, Word, same
+from chamberflux_xl.formulas.catalogue import formula
 from chamberflux_xl.formulas.cells import NA, NUM, CellError
 from chamberflux_xl.formulas.common import AMBIENT, CONCS, CV_PCT, E2, HEIGHT, SCHEME, TIMES, refuse_zero
-from chamberflux_xl.formulas.declaration import formula
 
 GROUP = "Flux"
 

@@ -14,7 +14,7 @@ from chamberflux_xl.core.error_analysis.scenario import even_times
 from chamberflux_xl.core.layers import LayeredSoil
 from chamberflux_xl.formulas import common
 from chamberflux_xl.formulas.arguments import Number, Series, Word, same
-from chamberflux_xl.formulas.declaration import formula
+from chamberflux_xl.formulas.catalogue import formula
 
 GROUP = "Layered soil"
 

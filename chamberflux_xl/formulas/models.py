@@ -8,8 +8,8 @@ from chamberflux_xl.core import chamber_models, comparison, protocol
 from chamberflux_xl.core.checks import Floats
 from chamberflux_xl.formulas import common
 from chamberflux_xl.formulas.arguments import Number, Word, same
+from chamberflux_xl.formulas.catalogue import formula
 from chamberflux_xl.formulas.cells import VALUE, Cell, CellError
-from chamberflux_xl.formulas.declaration import formula
 from chamberflux_xl.formulas.flux import STAT, statistic
 from chamberflux_xl.formulas.reading import is_blank, read_number
 

@@ -11,8 +11,8 @@ from chamberflux_xl.core.checks import Floats, require
 from chamberflux_xl.core.inventory import USUAL_REPORT, WARMING_POTENTIALS
 from chamberflux_xl.core.units import BASES, STANDARD_PRESSURE_KPA
 from chamberflux_xl.formulas.arguments import Number, Series, Word, same
+from chamberflux_xl.formulas.catalogue import formula
 from chamberflux_xl.formulas.common import GAS, refuse_zero
-from chamberflux_xl.formulas.declaration import formula
 from chamberflux_xl.formulas.reading import read_clock, read_measurement
 
 GROUP = "Bands, units and totals"

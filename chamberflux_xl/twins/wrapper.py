@@ -1,10 +1,10 @@
 """The part of a twin that follows from its formula's declaration: reading and matching the arguments."""
 
-from chamberflux_xl.core.schemes.catalogue import plain_word
 from chamberflux_xl.formulas import Formula
 from chamberflux_xl.formulas.arguments import Argument, Number, Series, Word
 from chamberflux_xl.formulas.reading import read_measurement
 from chamberflux_xl.twins.spelling import literal
+from chamberflux_xl.wording import plain_word
 
 # Excel would take these for cells.
 _PARAMETERS = {"E1": "term_E1", "E2": "term_E2", "C0": "start_C0"}

@@ -2,10 +2,10 @@
 
 import pytest
 
-from chamberflux_xl.actions import picked
-from chamberflux_xl.sheets import copy_sheet
+from chamberflux_xl.actions.season import picked
+from chamberflux_xl.sheets.results import copy_sheet
+from chamberflux_xl.sheets.results.setting_words import SETTINGS
 from chamberflux_xl.sheets.saving import to_bytes
-from chamberflux_xl.sheets.setting_words import SETTINGS
 from tests.support.books import build
 from tests.support.buttons import pressed
 from tests.support.field_days import steady_log, true_fluxes, write_day

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from chamberflux_xl import __version__
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.hosts.excel.vba_project import vba_source
-from chamberflux_xl.hosts.headless.recalc import recalculate
 from tests.support.books import SERIES, build, parts, stored
 from tests.support.buttons import pressed
 from tests.support.calls import cf

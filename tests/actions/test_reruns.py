@@ -9,7 +9,7 @@ from openpyxl.comments import Comment
 from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import Font
 
-from chamberflux_xl.hosts.headless.recalc import recalculate
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.sheets.saving import to_bytes
 from tests.support import gc
 from tests.support.books import build, parts, stored

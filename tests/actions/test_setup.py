@@ -6,8 +6,8 @@ from dataclasses import fields
 import pytest
 
 from chamberflux_xl.readers.options import Options, flag
+from chamberflux_xl.sheets.results.setting_words import SETTINGS, note_on, without_flags
 from chamberflux_xl.sheets.saving import to_bytes
-from chamberflux_xl.sheets.setting_words import SETTINGS, note_on, without_flags
 from tests.support.books import build
 from tests.support.buttons import pressed
 from tests.support.host import Host, set_up, setting, texts

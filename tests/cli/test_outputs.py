@@ -9,7 +9,7 @@ import pytest
 
 from chamberflux_xl import run
 from chamberflux_xl.cli import outputs
-from chamberflux_xl.sheets import closure_plots
+from chamberflux_xl.sheets.results import closure_plots
 from tests.support.books import FLUX, SERIES, build
 from tests.support.command import chamberflux
 from tests.support.data import CASES
@@ -122,9 +122,9 @@ def test_a_read_only_folder_is_refused_before_the_work(command, monkeypatch):
     # Permissions do not hold root back, nor anyone on Windows.
     monkeypatch.setattr(Path, "touch", denied)
     for work in (
-        "actions.fluxes.read_tables",
-        "hosts.headless.package.Package.from_bytes",
-        "hosts.workbooks.Template.build",
+        "actions.season.fluxes.read_tables",
+        "xlsx.package.Package.from_bytes",
+        "actions.templates.Template.content",
         "hosts.excel.addin.build_addin",
     ):
         monkeypatch.setattr(f"chamberflux_xl.{work}", no_work)

@@ -1,6 +1,6 @@
 import pytest
 
-from chamberflux_xl.hosts.headless import package, workbook
+from chamberflux_xl.xlsx import package, workbook
 from tests.support.books import FLUX, SERIES, build, stored, with_parts
 from tests.support.command import chamberflux
 from tests.support.needs import ROOT

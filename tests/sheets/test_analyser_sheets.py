@@ -8,16 +8,16 @@ import openpyxl
 import pytest
 from matplotlib.backends.backend_pdf import PdfPages
 
-from chamberflux_xl.hosts.headless.recalc import recalculate
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.readers.options import Options
 from chamberflux_xl.readers.questions import OpenQuestions
 from chamberflux_xl.readers.reading import read_tables
 from chamberflux_xl.readers.tables.documents import open_documents
 from chamberflux_xl.readers.tables.sources import Sources
-from chamberflux_xl.sheets import review_data
 from chamberflux_xl.sheets.page import new_book
+from chamberflux_xl.sheets.results import review_data
+from chamberflux_xl.sheets.results.setup_sheet import SetupForm, add_setup
 from chamberflux_xl.sheets.saving import to_bytes
-from chamberflux_xl.sheets.setup_sheet import SetupForm, add_setup
 from chamberflux_xl.study.shown_readings import thinned
 from tests.support.analyser_season import EVERY_S, FIRST_START_S, write_season
 from tests.support.command import chamberflux

@@ -7,10 +7,11 @@ import openpyxl
 import pytest
 from oletools.olevba import VBA_Parser
 
-from chamberflux_xl.hosts.buttons import BUTTONS
+from chamberflux_xl.actions.buttons import BUTTONS
+from chamberflux_xl.actions.templates import TEMPLATES, template_named
 from chamberflux_xl.hosts.excel.ribbon import ribbon_xml
+from chamberflux_xl.hosts.excel.template_builder import build_template
 from chamberflux_xl.hosts.libreoffice.oxt import extension_parts
-from chamberflux_xl.hosts.workbooks import TEMPLATES
 from tests.support.books import parts
 from tests.support.buttons import pressed
 from tests.support.command import chamberflux
@@ -43,7 +44,8 @@ def macros(content):
 @pytest.mark.parametrize("name", FILES)
 def test_regenerating_gives_the_committed_workbook(name, tmp_path):
     assert chamberflux("new", name, "-o", tmp_path / name).code == 0
-    fresh, committed = (tmp_path / name).read_bytes(), (WORKBOOKS / name).read_bytes()
+    fresh, committed = build_template(template_named(name).name), (WORKBOOKS / name).read_bytes()
+    assert (tmp_path / name).read_bytes() == committed
     new, old = parts(fresh), parts(committed)
     assert new.keys() == old.keys()
     for part in new:
@@ -68,8 +70,7 @@ def test_it_is_valid_and_stores_a_value_but_no_error_for_every_formula(name):
                 assert len(formula.text or "") <= 8192
 
 
-def test_templates_writes_them_all_and_replaces_nothing_unasked(tmp_path, monkeypatch):
-    monkeypatch.setattr(type(TEMPLATES["CBC"]), "build", lambda template: template.name.encode())
+def test_templates_writes_them_all_and_replaces_nothing_unasked(tmp_path):
     assert chamberflux("templates", tmp_path / "new").code == 0
     assert sorted(path.name for path in (tmp_path / "new").iterdir()) == sorted(FILES)
     (tmp_path / "CBC.xlsx").write_bytes(b"mine")

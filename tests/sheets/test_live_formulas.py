@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from chamberflux_xl.hosts.headless.recalc import recalculate
+from chamberflux_xl.calculation.recalc import recalculate
 from tests.support.tables import PER_PPM
 from tests.support.templates import WORKBOOKS, filled, named_values, values_of
 

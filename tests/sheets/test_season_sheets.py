@@ -8,8 +8,9 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
 
-from chamberflux_xl.hosts.headless.recalc import recalculate
-from chamberflux_xl.sheets import review_data, style
+from chamberflux_xl.calculation.recalc import recalculate
+from chamberflux_xl.sheets import style
+from chamberflux_xl.sheets.results import review_data
 from chamberflux_xl.sheets.saving import to_bytes
 from tests.support.command import chamberflux
 from tests.support.host import texts

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from chamberflux_xl import core
-from chamberflux_xl.hosts.headless.recalc import recalculate
+from chamberflux_xl.calculation.recalc import recalculate
 from tests.support.calls import cf
 from tests.support.command import chamberflux
 from tests.support.libreoffice import calculated

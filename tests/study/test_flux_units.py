@@ -6,7 +6,7 @@ import pytest
 
 import chamberflux_xl as cf
 from chamberflux_xl.errors import UserError
-from chamberflux_xl.sheets.setting_words import SETTINGS
+from chamberflux_xl.sheets.results.setting_words import SETTINGS
 from tests.support import seasons
 from tests.support.command import chamberflux
 from tests.support.host import Host, set_up

@@ -9,10 +9,10 @@ from openpyxl.packaging.relationship import Relationship
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.workbook.external_link.external import ExternalBook, ExternalLink
 
-from chamberflux_xl.hosts.headless.package import Package
-from chamberflux_xl.hosts.headless.portable import make_portable
-from chamberflux_xl.hosts.headless.recalc import recalculate
+from chamberflux_xl.actions.copies.portable import make_portable
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.sheets.saving import to_bytes
+from chamberflux_xl.xlsx.package import Package
 from tests.support.data import CASES
 
 # The concentration rises by 10 an hour, so the linear flux is 10 H.

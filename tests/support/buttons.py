@@ -1,4 +1,5 @@
-from chamberflux_xl.hosts.buttons import SNAPSHOT, Request, press
+from chamberflux_xl.actions.buttons import press
+from chamberflux_xl.actions.request import SNAPSHOT, Request
 
 
 def pressed(key, folder, content, sheet="", selection="A1", **host):

@@ -6,13 +6,13 @@ import re
 import pytest
 from openpyxl.worksheet.formula import ArrayFormula
 
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.formulas import FORMULAS
 from chamberflux_xl.formulas.layout import as_grid
 from chamberflux_xl.formulas.reference import example_values
-from chamberflux_xl.hosts.headless.addresses import Place
-from chamberflux_xl.hosts.headless.package import Package
-from chamberflux_xl.hosts.headless.recalc import recalculate
-from chamberflux_xl.hosts.headless.workbook import read_workbook
+from chamberflux_xl.xlsx.addresses import Place
+from chamberflux_xl.xlsx.package import Package
+from chamberflux_xl.xlsx.workbook import read_workbook
 from tests.support.books import build
 
 COLUMNS = {

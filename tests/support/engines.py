@@ -11,13 +11,13 @@ import pytest
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.formula import ArrayFormula
 
+from chamberflux_xl.actions.copies.twin_names import define_twins
+from chamberflux_xl.calculation.ordering import Outcome
+from chamberflux_xl.calculation.recalc import store_outcome
 from chamberflux_xl.formulas.cells import CellError
 from chamberflux_xl.formulas.layout import as_grid
-from chamberflux_xl.hosts.headless.calculation import Outcome
-from chamberflux_xl.hosts.headless.package import Package
-from chamberflux_xl.hosts.headless.recalc import store_outcome
-from chamberflux_xl.hosts.headless.twin_names import define_twins
-from chamberflux_xl.hosts.headless.workbook import read_workbook
+from chamberflux_xl.xlsx.package import Package
+from chamberflux_xl.xlsx.workbook import read_workbook
 from tests.support.books import build, parts, with_parts
 
 SKIPPED = object()

@@ -4,7 +4,7 @@ import io
 
 import openpyxl
 
-from chamberflux_xl.hosts.headless.recalc import recalculate
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.sheets.saving import to_bytes
 from tests.support.books import build
 from tests.support.buttons import pressed

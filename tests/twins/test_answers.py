@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.core import HmrLimits, fit
 from chamberflux_xl.formulas import FORMULAS
 from chamberflux_xl.formulas.cells import CellError
 from chamberflux_xl.formulas.layout import as_grid
-from chamberflux_xl.hosts.headless.recalc import recalculate
 from chamberflux_xl.twins.catalogue import TWIN_OF, TWINS
 from tests.support import cases
 from tests.support.books import SERIES, build, portable, stored

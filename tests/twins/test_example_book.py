@@ -6,7 +6,7 @@ import re
 import openpyxl
 import pytest
 
-from chamberflux_xl.hosts.headless.recalc import recalculate
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.twins.catalogue import TWINS
 from tests.support.books import calculated, parts
 from tests.support.engines import ENGINES, by_ironcalc, differences_from_stored

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from chamberflux_xl.calculation.syntax import Call, Constant, Name, parse
 from chamberflux_xl.formulas import FORMULAS
-from chamberflux_xl.hosts.headless.syntax import Call, Constant, Name, parse
 from chamberflux_xl.twins.catalogue import TWIN_OF
 from chamberflux_xl.twins.definitions import definitions
 

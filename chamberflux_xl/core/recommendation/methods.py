@@ -11,10 +11,11 @@ from chamberflux_xl.core.fitting import Fit, fit
 from chamberflux_xl.core.gold import gold_standard
 from chamberflux_xl.core.recommendation import shapes
 from chamberflux_xl.core.recommendation.closures import Closures
-from chamberflux_xl.core.schemes.catalogue import SCHEMES, plain_word
+from chamberflux_xl.core.schemes.catalogue import SCHEMES
 from chamberflux_xl.core.schemes.curves import MODEL_NAMES, Model
 from chamberflux_xl.core.schemes.hmr import HMR_CAP, HmrLimits
 from chamberflux_xl.core.variance import in_other_unit
+from chamberflux_xl.wording import plain_word
 
 GOLD, POOLED = "Gold", "Pooled"
 

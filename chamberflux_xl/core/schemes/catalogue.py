@@ -1,6 +1,5 @@
 """The flux schemes by name."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ from chamberflux_xl.core.schemes.ndfe import ndfe
 from chamberflux_xl.core.schemes.quadratic import quadratic, restricted_quadratic
 from chamberflux_xl.core.schemes.robust import robust
 from chamberflux_xl.core.schemes.slope_intercept import slope_intercept
+from chamberflux_xl.wording import plain_word
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,6 @@ SCHEMES = {
         Scheme("KappaMax", "kappa.max selection", kappa_max, needs_positive_concs=True),
     )
 }
-
-
-def plain_word(text: str) -> str:
-    """A name without letter case or punctuation, so that `kappa.max` is `KappaMax`."""
-    return re.sub(r"[\s._-]", "", text).casefold()
 
 
 _BY_WORD = {plain_word(name): s for s in SCHEMES.values() for name in (s.name, *s.aliases)}

@@ -9,7 +9,7 @@ from chamberflux_xl.hosts.excel.confinement import confined
 from chamberflux_xl.hosts.excel.generated import Interpreter, declarations, wrappers
 from chamberflux_xl.hosts.excel.ribbon import ribbon_xml
 from chamberflux_xl.hosts.excel.vba_project import vba_source, with_modules
-from chamberflux_xl.hosts.headless.parts import remove_elements
+from chamberflux_xl.xlsx.parts import remove_elements
 
 _HANDWRITTEN = (
     "Bridge.bas",

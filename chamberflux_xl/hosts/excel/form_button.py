@@ -5,10 +5,10 @@ from xml.sax.saxutils import escape
 from pyopenvba import ExcelFile
 
 from chamberflux_xl.hosts.excel.vba_project import with_modules
-from chamberflux_xl.hosts.headless.package import Package
-from chamberflux_xl.hosts.headless.parts import CONTENT_TYPES, OFFICE_RELATIONSHIPS, add_part, relate
-from chamberflux_xl.hosts.headless.workbook import read_workbook
 from chamberflux_xl.sheets.page import Cells
+from chamberflux_xl.xlsx.package import Package
+from chamberflux_xl.xlsx.parts import CONTENT_TYPES, OFFICE_RELATIONSHIPS, add_part, relate
+from chamberflux_xl.xlsx.workbook import read_workbook
 
 _PLAIN = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
 _WITH_MACROS = b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from pathlib import PureWindowsPath
 
 from chamberflux_xl import __version__
+from chamberflux_xl.actions.buttons import BUTTONS
+from chamberflux_xl.actions.request import SNAPSHOT
 from chamberflux_xl.formulas import FORMULAS, Formula
-from chamberflux_xl.hosts.buttons import BUTTONS, SNAPSHOT
 from chamberflux_xl.hosts.excel import cures
 from chamberflux_xl.hosts.excel.messages import REPLY_FILE
 from chamberflux_xl.twins.catalogue import TWINS

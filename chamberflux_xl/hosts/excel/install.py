@@ -22,7 +22,7 @@ _ON_MAC = (
 )
 _CLOSE_EXCEL = "Close Excel, which has it open, and run the command again."
 _INSTALL = "Run chamberflux install."
-_BUTTONS = "chamberflux_xl.hosts.buttons"
+_BUTTONS = "chamberflux_xl.actions.buttons"
 # xlwings itself imports without pywin32, but its server does not.
 _MODULES = {
     WINDOWS: ("xlwings.com_server", "chamberflux_xl.hosts.excel.udfs", _BUTTONS),

@@ -30,7 +30,8 @@ def answer(request: str) -> str:
 
 def _pressed(request: str) -> list[str]:
     # Not at the top: a formula's first call should not wait for what only buttons need.
-    from chamberflux_xl.hosts.buttons import Request, press
+    from chamberflux_xl.actions.buttons import press
+    from chamberflux_xl.actions.request import Request
 
     key, folder, sheet, selection, *later = decode(request)
     # An add-in built by an earlier version does not say, and would delete sheets: it gets a new workbook.

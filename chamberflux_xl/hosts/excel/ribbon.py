@@ -3,7 +3,7 @@
 from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from chamberflux_xl.hosts.buttons import BUTTONS
+from chamberflux_xl.actions.buttons import BUTTONS
 from chamberflux_xl.hosts.excel.generated import CATEGORY
 
 CALLBACK = "ChamberfluxButton"

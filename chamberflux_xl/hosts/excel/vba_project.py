@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pyopenvba import ExcelFile
 
-from chamberflux_xl.hosts.headless.package import Package
+from chamberflux_xl.xlsx.package import Package
 
 
 def vba_source(name: str) -> str:

@@ -11,9 +11,9 @@ from chamberflux_xl import __version__
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.files import write_atomically
 from chamberflux_xl.hosts.checkup import Check, python_check
-from chamberflux_xl.hosts.headless.package import Package
 from chamberflux_xl.hosts.libreoffice.office import Office
 from chamberflux_xl.hosts.libreoffice.oxt import BASIC_MODULE, IDENTIFIER, extension_parts, extension_version
+from chamberflux_xl.xlsx.package import Package
 
 NOT_FOUND = Check(
     False,

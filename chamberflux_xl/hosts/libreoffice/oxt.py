@@ -9,8 +9,9 @@ from itertools import groupby
 from xml.sax.saxutils import escape
 
 from chamberflux_xl import __version__
+from chamberflux_xl.actions.buttons import BUTTONS, Button
+from chamberflux_xl.actions.request import SNAPSHOT
 from chamberflux_xl.formulas import FORMULAS, Formula
-from chamberflux_xl.hosts.buttons import BUTTONS, SNAPSHOT, Button
 from chamberflux_xl.twins.catalogue import TWIN_OF, TWINS
 from chamberflux_xl.twins.spelling import PART_PREFIX
 

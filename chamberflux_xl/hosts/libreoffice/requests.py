@@ -13,7 +13,8 @@ from chamberflux_xl.progress import Progress, silent
 
 def answer(request: dict[str, Any], progress: Progress = silent) -> Any:
     if "press" in request:
-        from chamberflux_xl.hosts.buttons import Request, press
+        from chamberflux_xl.actions.buttons import press
+        from chamberflux_xl.actions.request import Request
 
         # An extension built by an earlier version does not say, and would delete sheets: it gets a new workbook.
         holds_sheets = request.get("holds_sheets", False)

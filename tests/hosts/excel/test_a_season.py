@@ -5,7 +5,7 @@ import re
 import openpyxl
 from pyopenvba.interpreter._values import EMPTY
 
-from chamberflux_xl.hosts import buttons
+from chamberflux_xl.actions import buttons
 from tests.support.books import parts
 from tests.support.journey import eth_workbook, go_through_the_season
 

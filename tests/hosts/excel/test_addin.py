@@ -11,7 +11,7 @@ import pytest
 from oletools.olevba import VBA_Parser
 from pyopenvba.apps.excel import ExcelApplication
 
-from chamberflux_xl.hosts.buttons import BUTTONS
+from chamberflux_xl.actions.buttons import BUTTONS
 from chamberflux_xl.hosts.excel.addin import our_modules
 from chamberflux_xl.hosts.excel.generated import Interpreter
 from tests.support.books import parts

@@ -7,9 +7,9 @@ import tempfile
 import openpyxl
 import pytest
 
+from chamberflux_xl.actions import buttons
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.formulas import FORMULAS
-from chamberflux_xl.hosts import buttons
-from chamberflux_xl.hosts.headless.recalc import recalculate
 from tests.support.books import FLUX, SERIES, build, stored
 
 SHEET = "Ölände 논 $(x)"
@@ -68,7 +68,7 @@ def test_nothing_is_left_behind(host, monkeypatch, opens):
 
 
 def test_a_button_that_cannot_load_leaves_the_formulas_working(host, monkeypatch):
-    monkeypatch.setitem(sys.modules, "chamberflux_xl.hosts.buttons", None)
+    monkeypatch.setitem(sys.modules, "chamberflux_xl.actions.buttons", None)
     host.press("help")
     (message,) = host.messages
     assert message.startswith("The button failed")

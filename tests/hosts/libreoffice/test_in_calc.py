@@ -12,12 +12,12 @@ from openpyxl.styles import Font
 from openpyxl.workbook.external_link.external import ExternalDefinedName
 from openpyxl.worksheet.formula import ArrayFormula
 
+from chamberflux_xl.actions.buttons import BUTTONS
+from chamberflux_xl.actions.copies.portable import make_portable
+from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.formulas import FORMULAS
-from chamberflux_xl.hosts.buttons import BUTTONS
-from chamberflux_xl.hosts.headless.package import Package
-from chamberflux_xl.hosts.headless.portable import make_portable
-from chamberflux_xl.hosts.headless.recalc import recalculate
 from chamberflux_xl.sheets.saving import to_bytes
+from chamberflux_xl.xlsx.package import Package
 from tests.support.books import FLUX, SERIES, build, link_the_add_in, parts, stored
 from tests.support.cases import SKIPPED_OR_ZERO, by_recalc, cases_workbook, close_to, results
 from tests.support.closures import thuenen

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from chamberflux_xl.hosts.buttons import SNAPSHOT
+from chamberflux_xl.actions.request import SNAPSHOT
 from tests.support.books import build
 from tests.support.needs import ROOT
 from tests.support.seasons import SEASON, cells_of

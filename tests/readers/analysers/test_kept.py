@@ -14,8 +14,8 @@ from chamberflux_xl.readers.analysers.kept_reading import in_order, read_kept
 from chamberflux_xl.readers.analysers.log import Log, Mark, Trace
 from chamberflux_xl.readers.analysers.log_parts import beyond, part_of
 from chamberflux_xl.readers.files.formats import read_workbook
-from chamberflux_xl.sheets.copy_sheet import add_copy
 from chamberflux_xl.sheets.page import new_book
+from chamberflux_xl.sheets.results.copy_sheet import add_copy
 from chamberflux_xl.sheets.saving import to_bytes
 from chamberflux_xl.study.samples import Source
 from tests.support.analyser_files import clock_seconds, read_logs

@@ -1,4 +1,4 @@
-' What the buttons do in Excel. The work itself is in chamberflux_xl/hosts/buttons.py.
+' What the buttons do in Excel. The work itself is in chamberflux_xl/actions/.
 Option Explicit
 
 ' Two file formats that Excel for Mac may not know by name.

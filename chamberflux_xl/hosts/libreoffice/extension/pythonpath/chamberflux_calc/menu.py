@@ -1,4 +1,4 @@
-"""What the menu does in Calc. The work itself is in chamberflux_xl/hosts/buttons.py."""
+"""What the menu does in Calc. The work itself is in chamberflux_xl/actions/."""
 
 from __future__ import annotations
 

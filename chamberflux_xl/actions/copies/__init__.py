@@ -1,0 +1,1 @@
+"""The buttons that copy a workbook for those who have no add-in."""

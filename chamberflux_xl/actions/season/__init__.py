@@ -1,0 +1,1 @@
+"""The buttons that turn a table or an analyser's files into a season's sheets."""

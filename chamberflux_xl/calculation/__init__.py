@@ -1,0 +1,1 @@
+"""Formulas calculated with no spreadsheet program."""

@@ -1,0 +1,1 @@
+"""The spreadsheet's own functions, such as SUM and VLOOKUP."""
