@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from yardstick import Report, process, process_ratio
+from yardstick import IMPORTS, Report, process, process_ratio
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
@@ -19,7 +19,6 @@ from tests.support.logger_tables import write_logger
 from tests.support.simulated_logs import simulated_log
 
 DAYS = int(sys.argv[1]) if len(sys.argv) > 1 else 100
-IMPORTS = "-c", "import numpy, scipy.special, openpyxl"
 FIRST = datetime.datetime(2026, 4, 1)
 # 86,400 readings.
 DAY = simulated_log(count=300, length=180.0, gap=108.0, margin=54.0, lag=0.0, mixing=3.0, autocorrelation=0.5)

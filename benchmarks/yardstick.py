@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import curve_fit
 
 TIMES_H = np.linspace(0, 1, 4)
+IMPORTS = ("-c", "import numpy, scipy.special, openpyxl")
 
 
 def simulated_series(count: int, own_times: bool = False) -> tuple[np.ndarray, np.ndarray]:

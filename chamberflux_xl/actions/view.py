@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from chamberflux_xl.actions.book import Spot
+from chamberflux_xl.calculation.calculating import calculate
 from chamberflux_xl.calculation.dependencies import readers_of_sheets
-from chamberflux_xl.calculation.ordering import calculate
 from chamberflux_xl.calculation.references import named_area
 from chamberflux_xl.calculation.sheet_use import is_mentioned, object_words, reading_sheet, ruled_ranges
 from chamberflux_xl.errors import UserError

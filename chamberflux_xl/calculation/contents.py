@@ -19,6 +19,8 @@ class Contents:
     shape: tuple[int, int]
     cells: dict[int, Cell]
     dates_from_1904: bool
+    # What each function of a list, such as SUM, makes of these cells alone.
+    summaries: dict[str, Cell] = field(default_factory=dict)
     _sortedness: dict[tuple[type, int], bool] = field(default_factory=dict)
 
     @property

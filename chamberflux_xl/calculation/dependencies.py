@@ -1,7 +1,7 @@
 """Which formulas to calculate: ours, those that depend on ours, and those with no stored value."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -23,7 +23,6 @@ from chamberflux_xl.xlsx.workbook import Workbook
 
 # What these read is known only once they are calculated.
 _COMPUTED_REFERENCES = frozenset({"INDIRECT", "OFFSET", ":", "TABLE"})
-_ROWS_PER_BUCKET = 32
 
 
 @dataclass(frozen=True)
@@ -37,89 +36,119 @@ class Plan:
 
 
 @dataclass
-class _Precedents:
-    areas: list[Area] = field(default_factory=list)
-    names: set[Name] = field(default_factory=set)
+class _Mentions:
+    """What a formula's text holds, directly or by a name. With each node goes its name's origin, or None."""
+
+    ranges: list[tuple[Reference | TableReference, Place | None]] = field(default_factory=list)
+    # Calls of SUMIF and AVERAGEIF with a range to total.
+    totals: list[tuple[Call, Place | None]] = field(default_factory=list)
     our_calls: set[str] = field(default_factory=set)
     incomplete: bool = False
 
 
-def plan_calculation(book: Workbook) -> Plan:
+class Precedents:
+    """What the workbook's formulas refer to. A text that many share is searched once."""
+
+    def __init__(self, book: Workbook) -> None:
+        self._book = book
+        self._found: dict[tuple[int, str], _Mentions] = {}
+
+    def our_calls(self, here: Place) -> set[str]:
+        return self._mentions(here).our_calls
+
+    def areas(self, here: Place) -> list[Area]:
+        book, own, areas = self._book, self._book.formulas[here].origin, []
+        for node, origin in self._mentions(here).ranges:
+            # Nothing in another workbook depends on this one's cells.
+            with suppress(NotCalculable):
+                if isinstance(node, Reference):
+                    areas += reference_areas(book, node, here, origin or own)
+                elif isinstance(area := table_area(book, node, here), Area):
+                    areas.append(area)
+        return areas
+
+    def is_incomplete(self, here: Place) -> bool:
+        """Whether it may read more than its `areas`."""
+        found, own = self._mentions(here), self._book.formulas[here].origin
+        return found.incomplete or any(
+            _may_stretch(self._book, call, here, origin or own) for call, origin in found.totals
+        )
+
+    def _mentions(self, here: Place) -> _Mentions:
+        key = here.sheet, self._book.formulas[here].text
+        if key not in self._found:
+            self._found[key] = _mentions(self._book, key[1], here)
+        return self._found[key]
+
+
+def plan_calculation(book: Workbook, precedents: Precedents) -> Plan:
     without_value = {place for place, formula in book.formulas.items() if not formula.has_value}
-    texts = (*(formula.text for formula in book.formulas.values()), *book.names.values())
-    if not any(map(may_call_ours, texts)):
+    texts = {*(formula.text for formula in book.formulas.values()), *book.names.values()}
+    ours = set(filter(precedents.our_calls, book.formulas)) if any(map(may_call_ours, texts)) else set()
+    if not ours:
         return Plan(set(), set(), set(), without_value)
-    precedents = {place: _precedents(book, place) for place in book.formulas}
-    readers = _Readers(book, precedents)
-    ours = {place for place, found in precedents.items() if found.our_calls}
+    others = [place for place in book.formulas if place not in ours]
+    readers = _Readers(book, {place: precedents.areas(place) for place in others})
     dependent = readers.spread(ours)
-    suspect = readers.spread(place for place, found in precedents.items() if found.incomplete and ours)
+    suspect = readers.spread(filter(precedents.is_incomplete, others))
     return Plan(ours, dependent, suspect - dependent, without_value)
 
 
 def readers_of_sheets(book: Workbook, sheets: set[int], surely: bool = False) -> set[Place]:
     """The formulas on other sheets that depend on these, or, unless it must be `surely`, that may."""
-    precedents = {place: _precedents(book, place) for place in book.formulas if place.sheet not in sheets}
-    return _Readers(book, precedents).spread(
+    precedents = Precedents(book)
+    read = {place: precedents.areas(place) for place in book.formulas if place.sheet not in sheets}
+    return _Readers(book, read).spread(
         place
-        for place, found in precedents.items()
-        if (found.incomplete and not surely) or any(area.sheet in sheets for area in found.areas)
+        for place, areas in read.items()
+        if any(area.sheet in sheets for area in areas) or (not surely and precedents.is_incomplete(place))
     )
-
-
-def areas_named(book: Workbook, formula: Place) -> list[Area]:
-    """What a formula refers to, directly or by a name."""
-    return _precedents(book, formula).areas
 
 
 def our_calls_of(book: Workbook, formula: Place) -> set[str]:
     """Which of our formulas it calls, directly or by a name."""
-    return _precedents(book, formula).our_calls
+    return Precedents(book).our_calls(formula)
 
 
 def areas_in_reach(book: Workbook, formula: Place) -> list[Area]:
     """All that a formula may read."""
-    found = _precedents(book, formula)
-    if found.incomplete:
+    precedents = Precedents(book)
+    if precedents.is_incomplete(formula):
         return [Area(sheet, 1, 1, LAST_ROW, LAST_COLUMN) for sheet in range(len(book.sheets))]
-    return found.areas
+    return precedents.areas(formula)
 
 
-def _precedents(book: Workbook, here: Place) -> _Precedents:
-    formula, found = book.formulas[here], _Precedents()
+def _mentions(book: Workbook, text: str, here: Place) -> _Mentions:
+    found, names = _Mentions(), set()
     try:
-        waiting: list[tuple[Node, Place]] = [(parse(formula.text), formula.origin)]
+        waiting: list[tuple[Node, Place | None]] = [(parse(text), None)]
     except NotCalculable:
-        return _Precedents(our_calls=our_calls(formula.text), incomplete=True)
+        return _Mentions(our_calls=our_calls(text), incomplete=True)
     while waiting:
         node, origin = waiting.pop()
         if isinstance(node, Call):
-            found.incomplete |= node.name in _COMPUTED_REFERENCES or _may_stretch(book, node, here, origin)
+            found.incomplete |= node.name in _COMPUTED_REFERENCES
+            if node.name in ("SUMIF", "AVERAGEIF") and len(node.arguments) == 3:
+                found.totals.append((node, origin))
             waiting += [(argument, origin) for argument in node.arguments]
             if is_ours(node.name):
                 found.our_calls.add(node.name)
             else:
                 node = Name("", node.name.lower())  # A name that holds a LAMBDA is called like a function.
-        if isinstance(node, Name) and node not in found.names:
-            found.names.add(node)
+        if isinstance(node, Name) and node not in names:
+            names.add(node)
             try:
                 if meaning := definition(book, node, here):
                     waiting.append((meaning, name_origin(here.sheet)))
             except NotCalculable:
                 found.incomplete |= not node.sheet
-        # Nothing in another workbook depends on this one's cells.
-        with suppress(NotCalculable):
-            if isinstance(node, Reference):
-                found.areas += reference_areas(book, node, here, origin)
-            elif isinstance(node, TableReference) and isinstance(area := table_area(book, node, here), Area):
-                found.areas.append(area)
+        if isinstance(node, Reference | TableReference):
+            found.ranges.append((node, origin))
     return found
 
 
 def _may_stretch(book: Workbook, call: Call, here: Place, origin: Place) -> bool:
     """SUMIF stretches its third argument to the shape of its first."""
-    if call.name not in ("SUMIF", "AVERAGEIF") or len(call.arguments) != 3:
-        return False
     tested, _, summed = call.arguments
     with suppress(NotCalculable):
         if isinstance(tested, Reference) and isinstance(summed, Reference):
@@ -129,35 +158,63 @@ def _may_stretch(book: Workbook, call: Call, here: Place, origin: Place) -> bool
 
 
 class _Readers:
-    """Finds the formulas that read a cell. Each area gives up its readers once."""
+    """Finds the formulas that read a cell, in a time that does not grow with the length of their ranges.
 
-    def __init__(self, book: Workbook, precedents: dict[Place, _Precedents]) -> None:
+    The rows of a column are the leaves of a binary tree, in which node n has the children 2n and 2n + 1. A range is
+    noted at the few nodes that cover it, so a cell finds its readers on the way to the root.
+    """
+
+    def __init__(self, book: Workbook, read: dict[Place, list[Area]]) -> None:
         self._book = book
         self._readers: dict[Area, list[Place]] = defaultdict(list)
-        for place, found in precedents.items():
-            for area in found.areas:
+        for place, areas in read.items():
+            for area in areas:
                 self._readers[area].append(place)
-        calculated = (place for formula in book.formulas.values() for place in formula.area.places())
-        occupied = PlaceSet({place._replace(row=place.row // _ROWS_PER_BUCKET) for place in calculated})
-        self._buckets: dict[tuple[int, int, int], list[Area]] = defaultdict(list)
+        spans = {(f.area.sheet, f.area.left, f.area.right) for f in book.formulas.values()}
+        columns = PlaceSet(
+            {Place(sheet, 1, c) for sheet, left, right in spans for c in range(left, right + 1)}
+        )
+        self._noted: dict[tuple[int, int], dict[int, list[Area]]] = defaultdict(lambda: defaultdict(list))
         for area in self._readers:
-            span = area._replace(top=area.top // _ROWS_PER_BUCKET, bottom=area.bottom // _ROWS_PER_BUCKET)
-            for sheet, bucket, column in occupied.within(span):
-                self._buckets[sheet, column, bucket].append(area)
+            for column in columns.columns(area):
+                tree = self._noted[area.sheet, column]
+                for node in _covering_nodes(area.top, area.bottom):
+                    tree[node].append(area)
+        self._visited: dict[tuple[int, int], set[int]] = defaultdict(set)
 
     def spread(self, seeds: Iterable[Place]) -> set[Place]:
         """The seeds and all that depends on them, short of what an earlier call reached."""
         reached = set(seeds)
         waiting = list(reached)
-        while waiting:
-            for sheet, row, column in self._book.formulas[waiting.pop()].area.places():
-                key, missed = (sheet, column, row // _ROWS_PER_BUCKET), []
-                for area in self._buckets.get(key, ()):
-                    if area.top <= row <= area.bottom:
-                        new = set(self._readers.pop(area, ())) - reached
-                        reached |= new
-                        waiting += new
-                    else:
-                        missed.append(area)
-                self._buckets[key] = missed
+        while waiting and self._readers:
+            for area in self._areas_over(self._book.formulas[waiting.pop()].area):
+                for reader in self._readers.pop(area, ()):
+                    if reader not in reached:
+                        reached.add(reader)
+                        waiting.append(reader)
         return reached
+
+    def _areas_over(self, filled: Area) -> Iterator[Area]:
+        """Each node is visited once."""
+        for column in range(filled.left, filled.right + 1):
+            if tree := self._noted.get((filled.sheet, column)):
+                visited = self._visited[filled.sheet, column]
+                for node in range(_leaf(filled.top), _leaf(filled.bottom) + 1):
+                    while node and node not in visited:
+                        visited.add(node)
+                        yield from tree.get(node, ())
+                        node //= 2
+
+
+def _leaf(row: int) -> int:
+    return LAST_ROW + row - 1
+
+
+def _covering_nodes(top: int, bottom: int) -> Iterator[int]:
+    start, end = _leaf(top), _leaf(bottom) + 1
+    while start < end:
+        if start % 2:
+            yield start
+        if end % 2:
+            yield end - 1
+        start, end = (start + 1) // 2, end // 2

@@ -16,16 +16,10 @@ class Ends:
 
     def last_row(self, area: Area) -> int:
         """Of the area's columns, but not below the area."""
-        ends = self._by_column[area.sheet].items()
-        return min(
-            area.bottom, max((row for column, row in ends if area.left <= column <= area.right), default=0)
-        )
+        return min(area.bottom, _last(self._by_column[area.sheet], range(area.left, area.right + 1)))
 
     def last_column(self, area: Area) -> int:
-        ends = self._by_row[area.sheet].items()
-        return min(
-            area.right, max((column for row, column in ends if area.top <= row <= area.bottom), default=0)
-        )
+        return min(area.right, _last(self._by_row[area.sheet], range(area.top, area.bottom + 1)))
 
     @cached_property
     def _by_column(self) -> list[dict[int, int]]:
@@ -46,3 +40,12 @@ class Ends:
             yield from ((number, *key) for key, value in sheet.values.items() if not is_blank(value))
         for formula in self._book.formulas.values():
             yield from formula.area.places()
+
+
+def _last(ends: dict[int, int], lines: range) -> int:
+    among = (
+        (ends.get(line, 0) for line in lines)
+        if len(lines) < len(ends)
+        else (ends[n] for n in ends if n in lines)
+    )
+    return max(among, default=0)

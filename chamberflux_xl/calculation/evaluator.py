@@ -42,7 +42,14 @@ class Mode(Enum):
 
 
 class Callee(Protocol):
-    def call(self, *values: Value) -> Value: ...
+    def call_each(self, calls: Sequence[tuple[Value, ...]]) -> list[Value]: ...
+
+
+class Postponed(Exception):
+    """The formula calls one of ours. Enter the answer in the evaluator's `answers` under `key`, and try again."""
+
+    def __init__(self, key: int, callee: Callee, values: tuple[Value, ...]) -> None:
+        self.key, self.callee, self.values = key, callee, values
 
 
 # A native function that decides for itself how to calculate its arguments.
@@ -54,7 +61,10 @@ def wrong_count(name: str) -> NotCalculable:
 
 
 class Evaluator:
-    """Serves one formula. `failures` gathers the errors that our functions returned in it."""
+    """Serves one formula. `failures` gathers the errors that our functions returned in it.
+
+    One that `postpones` leaves our functions to its caller, who can answer many at once.
+    """
 
     def __init__(
         self,
@@ -63,6 +73,7 @@ class Evaluator:
         ours: Mapping[str, Callee],
         forms: Mapping[str, Form],
         here: Place,
+        postpones: bool = False,
     ) -> None:
         self.store, self.engine, self.here = store, engine, here
         self.book = store.book
@@ -71,7 +82,10 @@ class Evaluator:
         self.notes: list[str] = []
         # The names of the enclosing LETs.
         self.variables: dict[Name, Operand] = {}
-        self._ours, self._forms = ours, forms
+        # By the id of the call's node, which has one value wherever the formula meets it.
+        self.answers: dict[int, Value] = {}
+        self._asked: list[Call] = []
+        self._ours, self._forms, self._postpones = ours, forms, postpones
         self._outermost: Call | None = None
         self._origin = self.book.formulas[here].origin
 
@@ -102,14 +116,16 @@ class Evaluator:
 
     def dereference(self, operand: Operand, mode: Mode) -> Value:
         if isinstance(operand, Area):
-            if operand.size > 1 and mode is Mode.PLAIN:
+            if operand.size == 1:
+                return self.store.read_cell(operand)
+            if mode is Mode.PLAIN:
                 self.intersections += 1
                 return self.dereference(self.intersect(operand), mode)
             if operand.shape[0] == LAST_ROW:
                 raise NotCalculable(
                     "It calculates with each cell of a whole column. Select the rows with data."
                 )
-            operand = self.store.read(operand)
+            return self.store.read(operand)
         return (
             operand[0][0] if isinstance(operand, list) and len(operand) == len(operand[0]) == 1 else operand
         )
@@ -136,7 +152,7 @@ class Evaluator:
     def _call(self, call: Call, mode: Mode) -> Operand:
         self._outermost = self._outermost or call
         if is_ours(call.name):
-            return self._call_ours(call.name, call.arguments)
+            return self._call_ours(call)
         if call.name in OPERATORS:
             return self._operate(call, mode)
         if call.name in self._forms:
@@ -156,15 +172,13 @@ class Evaluator:
             return for_each(_cleared, [result, *others])
         return result
 
-    def _call_ours(self, name: str, arguments: Sequence[Node]) -> Value:
+    def _call_ours(self, call: Call) -> Value:
+        name = call.name
         result: Value
         if callee := self._ours.get(name) or TWINS.get(name):
-            operands = [self.operand(node, Mode.ARRAY) for node in arguments]
-            values = [self._our_argument(operand) for operand in operands]
+            result = self.answers[id(call)] if id(call) in self.answers else self._ask(callee, call)
             if isinstance(callee, Twin):
-                result = callee.call_on_ranges(values, [shape_of(operand) for operand in operands])
-            else:
-                result = callee.call(*values)
+                result = callee.within_limit(result)
             if name in TWINS and not self.is_defined(name):
                 self.notes.append(f"{name} {NOT_DEFINED}")
         elif self.is_defined(name):
@@ -173,18 +187,29 @@ class Evaluator:
             )
         else:
             result = CellError(references.NAME, f"There is no formula {name}. Check its spelling.")
-        self.failures += [cell for row in as_grid(result) for cell in row if isinstance(cell, CellError)]
         if isinstance(result, list):
+            self.failures += [cell for row in result for cell in row if isinstance(cell, CellError)]
             return [[_plain(cell) for cell in row] for row in result]
+        if isinstance(result, CellError):
+            self.failures.append(result)
         return _plain(result)
+
+    def _ask(self, callee: Callee, call: Call) -> Value:
+        operands = [self.operand(node, Mode.ARRAY) for node in call.arguments]
+        values = tuple([self._our_argument(operand) for operand in operands])
+        if isinstance(callee, Twin) and (refusal := callee.refusal(values, list(map(shape_of, operands)))):
+            return refusal
+        if self._postpones:
+            self._asked.append(call)  # While it lives, no other node gets its id.
+            raise Postponed(id(call), callee, values)
+        return callee.call_each([values])[0]
 
     def is_defined(self, name: str) -> bool:
         return any((scope, name.lower()) in self.book.names for scope in (None, self.here.sheet))
 
     def _our_argument(self, operand: Operand) -> Value:
-        if isinstance(operand, Area):
-            is_whole = operand.bottom == LAST_ROW or operand.right == LAST_COLUMN
-            operand = self.store.read(self.store.used_part(operand, self._aligned) if is_whole else operand)
+        if isinstance(operand, Area) and (operand.bottom == LAST_ROW or operand.right == LAST_COLUMN):
+            operand = self.store.read(self.store.used_part(operand, self._aligned))
         return self.dereference(operand, Mode.ARRAY)
 
     @cached_property

@@ -1,12 +1,12 @@
 """Why a cell shows an error, followed back to the cell where it began."""
 
 from chamberflux_xl.calculation import array_entry
+from chamberflux_xl.calculation.calculating import explained
 from chamberflux_xl.calculation.dependencies import our_calls_of
 from chamberflux_xl.calculation.engine import Engine
 from chamberflux_xl.calculation.evaluator import NOT_DEFINED, Evaluator, Mode
 from chamberflux_xl.calculation.functions.forms import FORMS
 from chamberflux_xl.calculation.operators import element
-from chamberflux_xl.calculation.ordering import explained
 from chamberflux_xl.calculation.references import NAME
 from chamberflux_xl.calculation.store import Store
 from chamberflux_xl.calculation.syntax import NotCalculable, parse
@@ -15,13 +15,23 @@ from chamberflux_xl.formulas.cells import Cell, CellError
 from chamberflux_xl.formulas.layout import as_grid
 from chamberflux_xl.twins.catalogue import TWINS
 from chamberflux_xl.twins.limits import PROGRAMS
-from chamberflux_xl.xlsx.addresses import Place
+from chamberflux_xl.xlsx.addresses import Area, Place
 from chamberflux_xl.xlsx.workbook import Workbook
 
 _TWIN_FAILS = (
     f"needs {PROGRAMS}. In LibreOffice or an older Excel, "
     'choose "Repair links", which turns it into a CF_ formula. In a newer Excel, choose Enable Editing.'
 )
+
+
+class _WatchedStore(Store):
+    def __init__(self, book: Workbook) -> None:
+        super().__init__(book, ())
+        self.areas_read: dict[Area, None] = {}
+
+    def require(self, area: Area) -> None:
+        self.areas_read[area] = None
+        super().require(area)
 
 
 def explain(book: Workbook, place: Place) -> str:
@@ -46,7 +56,7 @@ def _cause(book: Workbook, place: Place, code: str) -> tuple[str, Place | None]:
     first = next((p for p, formula in book.formulas.items() if formula.area.holds(place)), None)
     if first is None:
         return "The error was typed or pasted there. Replace it with a value.", None
-    formula, store = book.formulas[first], Store(book, ())
+    formula, store = book.formulas[first], _WatchedStore(book)
     evaluator = Evaluator(store, Engine(book), FORMULAS, FORMS, first)
     try:
         result = evaluator.value(parse(formula.text), Mode.ARRAY if formula.is_array else Mode.PLAIN)

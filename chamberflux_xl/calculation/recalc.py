@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from chamberflux_xl.calculation.calculating import Outcome, calculate
 from chamberflux_xl.calculation.dependencies import readers_of_sheets
-from chamberflux_xl.calculation.ordering import Outcome, calculate
 from chamberflux_xl.calculation.references import named_area
 from chamberflux_xl.formulas import FORMULAS
 from chamberflux_xl.formulas.cells import Cell
+from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.sheets.page import MESSAGES_PREFIX
 from chamberflux_xl.xlsx.addresses import Place, address
 from chamberflux_xl.xlsx.package import Package
@@ -69,13 +70,14 @@ def refresh_readers(package: Package, before: Workbook, sheets: Iterable[str]) -
     return _recalculated(package, book).not_calculated
 
 
-def recalculate_package(package: Package) -> Recalculation:
+def recalculate_package(package: Package, progress: Progress = silent) -> Recalculation:
     """Changes `package`."""
-    return _recalculated(package, read_workbook(package))
+    return _recalculated(package, read_workbook(package, progress), progress)
 
 
-def _recalculated(package: Package, book: Workbook) -> Recalculation:
-    outcome = calculate(book, FORMULAS)
+def _recalculated(package: Package, book: Workbook, progress: Progress = silent) -> Recalculation:
+    outcome = calculate(book, FORMULAS, progress)
+    progress("Writing", 0.0)
     store_outcome(package, book, outcome)
 
     def finding(place: Place, reason: str, code: str = "") -> Finding:
@@ -98,5 +100,5 @@ def _messages(book: Workbook) -> list[tuple[Place, str]]:
         for _, name in book.names
         if name.startswith(MESSAGES_PREFIX) and (area := named_area(book, name))
     ]
-    places = (place for place in book.formulas if any(area.holds(place) for area in areas))
+    places = {place for area in areas for place in book.formulas if area.holds(place)}
     return sorted((place, text) for place in places if isinstance(text := book.value(place), str) and text)

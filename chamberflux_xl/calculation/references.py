@@ -31,10 +31,21 @@ def sheet_numbers(book: Workbook, sheet: str, here: Place) -> range:
 def reference_areas(book: Workbook, node: Reference, here: Place, origin: Place) -> list[Area]:
     """The reference as written for `origin`, seen from `here`."""
     down, across = here.row - origin.row, here.column - origin.column
-    rows = [row if fixed else (row + down - 1) % LAST_ROW + 1 for row, fixed in node.rows]
-    columns = [c if fixed else (c + across - 1) % LAST_COLUMN + 1 for c, fixed in node.columns]
-    bounds = min(rows), min(columns), max(rows), max(columns)
-    return [Area(sheet, *bounds) for sheet in sheet_numbers(book, node.sheet, here)]
+    top, bottom = _moved(node.rows, down, LAST_ROW)
+    left, right = _moved(node.columns, across, LAST_COLUMN)
+    if not node.sheet:
+        return [Area(here.sheet, top, left, bottom, right)]
+    return [Area(sheet, top, left, bottom, right) for sheet in sheet_numbers(book, node.sheet, here)]
+
+
+def _moved(bounds: tuple[tuple[int, bool], ...], by: int, last: int) -> tuple[int, int]:
+    """The lower bound and the upper one. What leaves the sheet comes in at its other side."""
+    (start, start_is_fixed), (end, end_is_fixed) = bounds[0], bounds[-1]
+    if not start_is_fixed:
+        start = (start + by - 1) % last + 1
+    if not end_is_fixed:
+        end = (end + by - 1) % last + 1
+    return (start, end) if start <= end else (end, start)
 
 
 def definition(book: Workbook, node: Name, here: Place) -> Node | None:

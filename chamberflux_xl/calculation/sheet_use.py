@@ -3,7 +3,7 @@
 import re
 from xml.sax.saxutils import escape
 
-from chamberflux_xl.calculation.dependencies import areas_named
+from chamberflux_xl.calculation.dependencies import Precedents
 from chamberflux_xl.xlsx.addresses import Area, Place
 from chamberflux_xl.xlsx.package import Package
 from chamberflux_xl.xlsx.workbook import Workbook
@@ -55,8 +55,8 @@ def is_mentioned(package: Package, book: Workbook, sheet: int) -> bool:
 
 def reading_sheet(book: Workbook, sheet: int) -> dict[Place, list[Area]]:
     """The formulas on other sheets that refer to it, directly or by a name, and what they read there."""
-    found = {}
+    found, precedents = {}, Precedents(book)
     for place in book.formulas:
-        if place.sheet != sheet and (areas := [a for a in areas_named(book, place) if a.sheet == sheet]):
+        if place.sheet != sheet and (areas := [a for a in precedents.areas(place) if a.sheet == sheet]):
             found[place] = areas
     return found

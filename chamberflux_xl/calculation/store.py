@@ -7,12 +7,17 @@ from itertools import product
 from chamberflux_xl.calculation.contents import Contents
 from chamberflux_xl.calculation.ends import Ends
 from chamberflux_xl.calculation.operators import check_array_size
+from chamberflux_xl.calculation.states import States
 from chamberflux_xl.calculation.syntax import NotCalculable
+from chamberflux_xl.calculation.tally import Tally
 from chamberflux_xl.formulas.cells import Cell, CellError, Grid
 from chamberflux_xl.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, Place, PlaceSet
 from chamberflux_xl.xlsx.workbook import Workbook
 
 _FEW_CELLS = 8
+# A larger area is not visited cell by cell, as it may be all but empty.
+_MANY_CELLS = 256
+_RANGES_REMEMBERED = 64
 
 
 class Waiting(Exception):
@@ -37,29 +42,36 @@ class Store:
         self.book = book
         self.read_ours = False
         self.errors_read: dict[CellError, Place] = {}
-        self.areas_read: dict[Area, None] = {}
         self._formula_of = {cell: first for first in formulas for cell in book.formulas[first].area.places()}
-        self._pending = PlaceSet(self._formula_of)
-        self._ours = PlaceSet()
-        self._blocked = PlaceSet()
+        self._states = States(self._formula_of)
         self._causes: dict[Place, Place] = {}
         self._ends = Ends(book)
+        self._filled_cells: dict[int, PlaceSet] = {}
         # A column of formulas asks for the same ranges again and again.
-        self._remembered = lru_cache(maxsize=64)(self._contents)
+        self._remembered = lru_cache(_RANGES_REMEMBERED)(self._contents)
+        self._running = lru_cache(_RANGES_REMEMBERED)(lambda _first_row, _step: [Tally()])
 
     def require(self, area: Area) -> None:
-        if pending := [self._formula_of[place] for place in self._pending.within(area)]:
-            raise Waiting(pending)
-        self.areas_read[area] = None
-        self.read_ours = self.read_ours or any(self._ours.within(area))
-        for place in self._blocked.within(area):
-            raise Blocked(self._causes[place], self.book.label(self._causes[place]))
+        if columns := self._states.under(area):
+            _, top, _, bottom, _ = area
+            if pending := [place for column in columns for place in column.pending(top, bottom)]:
+                raise Waiting([self._formula_of[place] for place in pending])
+            for column in columns:
+                self.read_ours = self.read_ours or column.has_ours(top, bottom)
+                if place := column.first_blocked(top, bottom):
+                    raise Blocked(self._causes[place], self.book.label(self._causes[place]))
 
     def read(self, area: Area) -> Grid:
         check_array_size(area.size)
         self.require(area)
-        columns = range(area.left, area.right + 1)
-        return [[self._cell(area.sheet, r, c) for c in columns] for r in range(area.top, area.bottom + 1)]
+        sheet, top, left, bottom, right = area
+        columns = range(left, right + 1)
+        return [[self._cell(sheet, row, column) for column in columns] for row in range(top, bottom + 1)]
+
+    def read_cell(self, area: Area) -> Cell:
+        """The area's first cell."""
+        self.require(area)
+        return self._cell(area.sheet, area.top, area.left)
 
     def _cell(self, sheet: int, row: int, column: int) -> Cell:
         cell = self.book.sheets[sheet].values.get((row, column))
@@ -80,15 +92,38 @@ class Store:
     def _contents(self, area: Area) -> Contents:
         values = self.book.sheets[area.sheet].values
         rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
-        keys: Iterable[tuple[int, int]] = product(rows, columns)
-        if area.size > len(values):
-            keys = sorted(key for key in values if key[1] in columns and key[0] in rows)
+        keys: Iterable[tuple[int, int]]
+        if area.size > _MANY_CELLS:
+            keys = sorted(place[1:] for place in self._filled(area.sheet).within(area))
+        else:
+            keys = product(rows, columns)
         cells = {
             (row - area.top) * len(columns) + column - area.left: self._cell(area.sheet, row, column)
             for row, column in keys
             if values.get((row, column)) is not None
         }
         return Contents(area.shape, cells, self.book.dates_from_1904)
+
+    def _filled(self, sheet: int) -> PlaceSet:
+        """The cells that hold something, or will."""
+        if sheet not in self._filled_cells:
+            stored = (Place(sheet, *key) for key in self.book.sheets[sheet].values)
+            planned = (place for place in self._formula_of if place.sheet == sheet)
+            self._filled_cells[sheet] = PlaceSet(sorted({*stored, *planned}))
+        return self._filled_cells[sheet]
+
+    def running_tally(self, area: Area, from_top: bool) -> Tally:
+        """For a range of which one end is fixed. The tallies from that end to each row are remembered."""
+        self.require(area)
+        rows = range(area.top, min(area.bottom, self._filled(area.sheet).last_row(area)) + 1)
+        if not rows:
+            return Tally()
+        rows = rows if from_top else rows[::-1]
+        tallies = self._running(area._replace(top=rows[0], bottom=rows[0]), rows.step)
+        for row in rows[len(tallies) - 1 :]:
+            new = Tally.of(self._contents(area._replace(top=row, bottom=row)).cells.values())
+            tallies.append(tallies[-1].followed_by(new) if from_top else new.followed_by(tallies[-1]))
+        return tallies[len(rows)]
 
     def used_part(self, area: Area, beside: Sequence[Area] = ()) -> Area:
         """Whole columns and rows without their blank ends, cut so that they stay aligned with those `beside`."""
@@ -102,19 +137,11 @@ class Store:
 
     def settle(self, area: Area, values: dict[Place, Cell], from_ours: bool) -> None:
         """Make a formula's cells final. Those not in `values` keep their stored value."""
-        for place in self._release(area):
-            if from_ours:
-                self._ours.add(place)
-            if place in values:
+        for place in area.places():
+            if self._states.of(place).release(place.row, from_ours) and place in values:
                 self.book.sheets[place.sheet].values[place.row, place.column] = values[place]
 
     def block(self, area: Area, cause: Place) -> None:
-        for place in self._release(area):
-            self._blocked.add(place)
-            self._causes[place] = cause
-
-    def _release(self, area: Area) -> list[Place]:
-        places = list(self._pending.within(area))
-        for place in places:
-            self._pending.remove(place)
-        return places
+        for place in area.places():
+            if self._states.of(place).release(place.row, is_blocked=True):
+                self._causes[place] = cause

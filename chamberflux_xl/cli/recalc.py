@@ -1,6 +1,7 @@
 """`chamberflux recalc`."""
 
 from chamberflux_xl.cli.book_options import BookPath, InPlace, Output, check_one_target
+from chamberflux_xl.cli.progress import ProgressLines
 
 
 def recalc(book: BookPath, output: Output = None, in_place: InPlace = False) -> None:
@@ -11,7 +12,7 @@ def recalc(book: BookPath, output: Output = None, in_place: InPlace = False) -> 
     from chamberflux_xl.cli.editing import editing
 
     with editing(book, output, "recalc") as package:
-        result = recalculate_package(package)
+        result = recalculate_package(package, ProgressLines())
     for heading, findings in (
         ("The workbook says", result.messages),
         ("Failed CF_ cells", result.failed),

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,31 +11,55 @@ from chamberflux_xl.core.checks import ImpossibleValue, InputError, NotApplicabl
 from chamberflux_xl.formulas.arguments import Argument, Number, Series, Word
 from chamberflux_xl.formulas.cells import NA, NUM, VALUE, Cell, CellError, Value
 from chamberflux_xl.formulas.declaration import Declaration
-from chamberflux_xl.formulas.layout import Layout, Refusal, as_grid, lay_out
+from chamberflux_xl.formulas.layout import Layout, Refusal, as_grid, lay_out, stacked
 
 _CODES = {ImpossibleValue: NUM, NotApplicable: NA, InputError: VALUE}
 
 
-def evaluate(formula: Declaration, values: tuple[Value, ...]) -> Value:
+def evaluate(formula: Declaration, calls: Sequence[tuple[Value, ...]]) -> list[Value]:
+    """The answer to each call. Those with one result each go to the core together, as a block would."""
+    answers: list[Value] = [None] * len(calls)
+    single: defaultdict[tuple[int, ...], dict[int, Layout]] = defaultdict(dict)
+    for index, given in enumerate(calls):
+        try:
+            values = _completed(formula, given)
+            layout = lay_out(formula.arguments, values)
+            if layout.rows == layout.columns == 1 and not formula.shaped_like:
+                single[layout.series_lengths()][index] = layout
+            else:
+                answers[index] = _answer(formula, values, layout)
+        except Refusal as refusal:
+            answers[index] = _cell(formula, refusal.error)
+        except _WrongCount as problem:
+            answers[index] = CellError(VALUE, f"{problem}. Write {formula.signature}.")
+    for layouts in single.values():
+        for index, result in zip(layouts, _results(formula, stacked(layouts.values())), strict=True):
+            answers[index] = _cell(formula, result)
+    return answers
+
+
+class _WrongCount(Exception):
+    pass
+
+
+def _completed(formula: Declaration, values: tuple[Value, ...]) -> tuple[Value, ...]:
     missing = formula.arguments[len(values) :]
-    if len(values) > len(formula.arguments) or (missing and not missing[0].optional):
-        problem = f"{missing[0].name} is missing" if missing else "There are too many arguments"
-        return CellError(VALUE, f"{problem}. Write {formula.signature}.")
-    values += (None,) * len(missing)
-    try:
-        layout = lay_out(formula.arguments, values)
-        with np.errstate(all="ignore"):
-            results = _results(formula, layout)
-        if formula.shaped_like:
-            return _as_series(formula, values, layout, results)
-    except Refusal as refusal:
-        return _cell(formula, refusal.error)
+    if len(values) > len(formula.arguments):
+        raise _WrongCount("There are too many arguments")
+    if missing and not missing[0].optional:
+        raise _WrongCount(f"{missing[0].name} is missing")
+    return values + (None,) * len(missing)
+
+
+def _answer(formula: Declaration, values: tuple[Value, ...], layout: Layout) -> Value:
+    results = _results(formula, layout)
+    if formula.shaped_like:
+        return _as_series(formula, values, layout, results)
     cells = [_cell(formula, result) for result in results]
-    if len(cells) == 1:
-        return cells[0]
     return [cells[start : start + layout.columns] for start in range(0, len(cells), layout.columns)]
 
 
+@np.errstate(all="ignore")
 def _results(formula: Declaration, layout: Layout) -> list[Any]:
     results: list[Any] = [None] * (layout.rows * layout.columns)
     alike: defaultdict[tuple, list[int]] = defaultdict(list)

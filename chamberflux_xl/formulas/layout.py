@@ -1,9 +1,10 @@
 """From a call's cells and ranges to one set of inputs for each cell of its result."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from chamberflux_xl.formulas.arguments import Argument, Number, Series, Word
+from chamberflux_xl.formulas.arguments import Argument, Series
 from chamberflux_xl.formulas.cells import NUM, VALUE, CellError, Grid, Value
 from chamberflux_xl.formulas.reading import is_blank
 
@@ -26,6 +27,18 @@ class Layout:
     columns: int
     inputs: list[list[Any]]
 
+    def series_lengths(self) -> tuple[int, ...]:
+        """For each argument of the first result; 0 for one that is no series."""
+        return tuple([len(first) if isinstance(first, list) else 0 for first, *_ in self.inputs])
+
+
+def stacked(layouts: Iterable[Layout]) -> Layout:
+    """Single results as one column."""
+    inputs = [
+        [entry for (entry,) in argument] for argument in zip(*(one.inputs for one in layouts), strict=True)
+    ]
+    return Layout(len(inputs[0]), 1, inputs)
+
 
 def as_grid(value: Value) -> Grid:
     if not isinstance(value, list):
@@ -34,6 +47,8 @@ def as_grid(value: Value) -> Grid:
 
 
 def lay_out(arguments: tuple[Argument, ...], values: tuple[Value, ...]) -> Layout:
+    if inputs := _single_inputs(arguments, values):
+        return Layout(1, 1, inputs)
     grids = [as_grid(value) for value in values]
     for argument, grid in zip(arguments, grids, strict=True):
         _check_size(len(grid) * len(grid[0]), argument.name)
@@ -49,6 +64,26 @@ def lay_out(arguments: tuple[Argument, ...], values: tuple[Value, ...]) -> Layou
     return Layout(
         rows, columns, [_spread(a, grid, rows, columns) for a, grid in zip(arguments, read, strict=True)]
     )
+
+
+def _single_inputs(arguments: tuple[Argument, ...], values: tuple[Value, ...]) -> list[list[Any]] | None:
+    """A short way for the usual call: rows or columns of one length, and single cells. None for any other."""
+    inputs: list[list[Any]] = []
+    length = 0
+    for argument, value in zip(arguments, values, strict=True):
+        if isinstance(argument, Series) != isinstance(value, list):
+            return None
+        if isinstance(argument, Series) and isinstance(value, list):
+            if not value or min(len(value), len(value[0])) != 1:
+                return None
+            samples = value[0] if len(value) == 1 else [row[0] for row in value]
+            if not 1 < len(samples) <= MOST_CELLS or length not in (0, len(samples)):
+                return None
+            length = len(samples)
+            inputs.append([_read_series(argument, samples)])
+        else:
+            inputs.append([_read_cell(argument, value)])
+    return inputs
 
 
 def _check_size(cells: int, name: str) -> None:
@@ -89,11 +124,12 @@ def _read(argument: Argument, grid: Grid) -> list[list[Any]]:
         if argument.optional and len(grid) == len(grid[0]) == 1 and is_blank(grid[0][0]):
             return [[None]]
         return [[_read_series(argument, row)] for row in grid]
-    assert isinstance(argument, Number | Word)
-    return [
-        [argument.default if argument.optional and is_blank(cell) else argument.read(cell) for cell in row]
-        for row in grid
-    ]
+    return [[_read_cell(argument, cell) for cell in row] for row in grid]
+
+
+def _read_cell(argument: Any, cell: Any) -> Any:
+    """Of a `Number` or a `Word`."""
+    return argument.default if argument.optional and is_blank(cell) else argument.read(cell)
 
 
 def _read_series(argument: Series, row: list) -> list[float] | CellError:

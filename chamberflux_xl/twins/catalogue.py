@@ -41,7 +41,7 @@ def check_limits(formula: str, given: Mapping[str, Any]) -> None:
 class Twin(Formula):
     """Calculates as its formula does, but refuses what the LAMBDA refuses."""
 
-    def call_on_ranges(self, values: Sequence[Value], shapes: Sequence[tuple[int, int]]) -> Value:
+    def refusal(self, values: Sequence[Value], shapes: Sequence[tuple[int, int]]) -> CellError | None:
         """`shapes` are of the ranges as written. `values` lack the empty end of a whole column."""
         for argument, value, shape in zip(self.arguments, values, shapes, strict=False):
             if shape == (WHOLE_COLUMN, 1) and isinstance(argument, Series) and not self.shaped_like:
@@ -49,7 +49,9 @@ class Twin(Formula):
                     return _too_large(f"{argument.name} has values below row {MOST_ROWS_OF_A_COLUMN:,}")
             elif math.prod(shape) > MOST_CELLS:
                 return _too_large(f"{argument.name} covers more than {MOST_CELLS:,} cells")
-        result = self.call(*values)
+        return None
+
+    def within_limit(self, result: Value) -> Value:
         if isinstance(result, list) and len(result) * len(result[0]) > MOST_CELLS:
             return _too_large(f"The result covers more than {MOST_CELLS:,} cells")
         return result

@@ -73,9 +73,10 @@ class Area(NamedTuple):
         )
 
     def places(self) -> Iterator[Place]:
-        for row in range(self.top, self.bottom + 1):
-            for column in range(self.left, self.right + 1):
-                yield Place(self.sheet, row, column)
+        sheet, top, left, bottom, right = self
+        for row in range(top, bottom + 1):
+            for column in range(left, right + 1):
+                yield Place(sheet, row, column)
 
 
 class PlaceSet:
@@ -89,15 +90,15 @@ class PlaceSet:
     def add(self, place: Place) -> None:
         insort(self._rows[place.sheet].setdefault(place.column, []), place.row)
 
-    def remove(self, place: Place) -> None:
-        rows = self._rows[place.sheet][place.column]
-        del rows[bisect_left(rows, place.row)]
-
     def columns(self, area: Area) -> list[int]:
         """The columns of the area that have a member in any row."""
         used = self._rows[area.sheet]
         span = range(area.left, area.right + 1)
         return [c for c in span if c in used] if len(span) < len(used) else [c for c in used if c in span]
+
+    def last_row(self, area: Area) -> int:
+        """Of the area's columns, or 0."""
+        return max((self._rows[area.sheet][column][-1] for column in self.columns(area)), default=0)
 
     def within(self, area: Area) -> Iterator[Place]:
         for column in self.columns(area):

@@ -2,19 +2,25 @@
 
 import html
 import re
-from bisect import bisect
+from bisect import bisect, bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections.abc import Callable, Collection, Iterator, Mapping, Set
+from contextlib import suppress
+from functools import cache, partial
+from itertools import accumulate
 from typing import NamedTuple
 from xml.sax.saxutils import escape
 
 from chamberflux_xl.formulas.cells import Cell, CellError
 from chamberflux_xl.xlsx.addresses import address
+from chamberflux_xl.xlsx.filled_cells import column_number
 from chamberflux_xl.xlsx.parts import elements
 from chamberflux_xl.xlsx.sheet_xml import CellElement, Element, RowElement, scan_rows, unescape
+from chamberflux_xl.xlsx.usual_xml import Unusual, spans_with, usual_tokens
 
 # The bytes from one offset up to another, and what replaces them.
 Edit = tuple[int, int, bytes]
+Values = Mapping[tuple[int, int], Cell]
 
 _PREFIX = re.compile(rb"<([\w.-]+:)?")
 _ATTRIBUTE = re.compile(rb"""\s+([\w:.-]+)\s*=\s*(?:"[^"]*"|'[^']*')""")
@@ -30,11 +36,55 @@ class NewFormula(NamedTuple):
     metadata: int = 0
 
 
-def store_values(xml: bytes, values: Mapping[tuple[int, int], Cell]) -> bytes:
+def store_values(xml: bytes, values: Values) -> bytes:
     """`values` is keyed by row and column. None removes a stored value.
 
     Cells and rows that the XML lacks are added; the sheet must have a row above them.
     """
+    with suppress(Unusual):
+        xml, values = _store_beside_formulas(xml, values)
+    return _edit_rows(xml, values, partial(_value_edits, values))
+
+
+def remove_formulas(xml: bytes, cells: Set[tuple[int, int]]) -> bytes:
+    """The cells keep their stored values."""
+    return _edit_rows(xml, cells, partial(_removals, cells))
+
+
+def replace_formulas(xml: bytes, formulas: Mapping[tuple[int, int], NewFormula]) -> bytes:
+    """A shared formula becomes the cell's own, so all that share it must be replaced or removed."""
+    return _edit_rows(xml, formulas, partial(_replacements, formulas))
+
+
+def _store_beside_formulas(xml: bytes, values: Values) -> tuple[bytes, Values]:
+    """The quick way for most cells. Also returns the values that are left."""
+    left, edits = dict(values), []
+    column_of, untyped = cache(column_number), cache(_untyped)
+    for cell in usual_tokens(xml):
+        if cell["f"] and (key := (int(cell["row"]), column_of(cell["column"]))) in left:
+            kind, stored = _encode(b"", left.pop(key))
+            new = b"%s%s>%s%s</c>" % (untyped(cell["attributes"]), kind, cell["f"], stored)
+            edits.append((cell.start("attributes"), cell.end(), new))
+    return _edited(xml, edits), left
+
+
+def _edit_rows(
+    xml: bytes, cells: Collection[tuple[int, int]], edits_of: Callable[[bytes], list[Edit]]
+) -> bytes:
+    """`edits_of` is shown only the rows of these cells, so that a million others cost no parsing."""
+    if not cells:
+        return xml
+    spans = spans_with(xml, {row for row, _ in cells})
+    ends = list(accumulate(end - start for start, end in spans))
+    edits = []
+    for start, end, replacement in edits_of(b"".join(xml[start:end] for start, end in spans)):
+        span = bisect_left(ends, end)
+        passed_over = spans[span][1] - ends[span]
+        edits.append((start + passed_over, end + passed_over, replacement))
+    return _edited(xml, edits)
+
+
+def _value_edits(values: Values, xml: bytes) -> list[Edit]:
     wanted: dict[int, dict[int, Cell]] = defaultdict(dict)
     for (number, column), value in values.items():
         wanted[number][column] = value
@@ -50,11 +100,10 @@ def store_values(xml: bytes, values: Mapping[tuple[int, int], Cell]) -> bytes:
         if cells := _new_cells(prefix, number, wanted[number]):
             end = ends[bisect(numbers, number) - 1]
             edits.append((end, end, b'<%srow r="%d">%s</%srow>' % (prefix, number, cells, prefix)))
-    return _edited(xml, edits)
+    return edits
 
 
-def remove_formulas(xml: bytes, cells: Set[tuple[int, int]]) -> bytes:
-    """The cells keep their stored values."""
+def _removals(cells: Set[tuple[int, int]], xml: bytes) -> list[Edit]:
     edits: list[Edit] = []
     for row in scan_rows(xml):
         for cell in row.cells:
@@ -63,11 +112,10 @@ def remove_formulas(xml: bytes, cells: Set[tuple[int, int]]) -> bytes:
                 # cm marks a formula that spills.
                 edits.append((cell.start, cell.start + len(opening), _without(opening, b"cm")))
                 edits.append((cell.formula.start, cell.formula.end(xml), b""))
-    return _edited(xml, edits)
+    return edits
 
 
-def replace_formulas(xml: bytes, formulas: Mapping[tuple[int, int], NewFormula]) -> bytes:
-    """A shared formula becomes the cell's own, so all that share it must be replaced or removed."""
+def _replacements(formulas: Mapping[tuple[int, int], NewFormula], xml: bytes) -> list[Edit]:
     edits: list[Edit] = []
     for row in scan_rows(xml):
         for cell in row.cells:
@@ -84,7 +132,7 @@ def replace_formulas(xml: bytes, formulas: Mapping[tuple[int, int], NewFormula])
                 edits.append((cell.start, cell.start + len(start), marked))
             element = b"%s>%s</%sf>" % (opening, as_xml(new.text), _prefix(xml, cell.formula))
             edits.append((cell.formula.start, cell.formula.end(xml), element))
-    return _edited(xml, edits)
+    return edits
 
 
 def rewrite_texts(xml: bytes, tag: str, change: Callable[[str], str]) -> bytes:
@@ -106,6 +154,11 @@ def as_xml(text: str) -> bytes:
 
 def _without(opening: bytes, *attributes: bytes) -> bytes:
     return _ATTRIBUTE.sub(lambda match: b"" if match[1] in attributes else match[0], opening)
+
+
+def _untyped(opening: bytes) -> bytes:
+    """vm points to details of the old value, such as those of a #SPILL! error."""
+    return _without(opening, b"t", b"vm")
 
 
 def _edited(xml: bytes, edits: list[Edit]) -> bytes:
@@ -141,8 +194,7 @@ def _edit_cell(xml: bytes, cell: CellElement, value: Cell) -> Iterator[Edit]:
     prefix, opening = _prefix(xml, cell), cell.opening(xml)
     kind, stored = _encode(prefix, value)
     inside = cell.start + len(opening)
-    # vm points to details of the old value, such as those of a #SPILL! error.
-    kept = _without(opening, b"t", b"vm")
+    kept = _untyped(opening)
     if opening.endswith(b"/>"):
         yield cell.start, inside, b"%s%s>%s</%sc>" % (kept[:-2], kind, stored, prefix)
         return
@@ -176,5 +228,5 @@ def _encode(prefix: bytes, value: Cell) -> tuple[bytes, bytes]:
         space = b' xml:space="preserve"' if value != value.strip() else b""
     else:
         # Adding zero turns -0.0 into 0.0.
-        kind, text = b"", repr(float(value) + 0.0).removesuffix(".0")
+        return b"", b"<%sv>%s</%sv>" % (prefix, repr(float(value) + 0.0).removesuffix(".0").encode(), prefix)
     return kind, b"<%sv%s>%s</%sv>" % (prefix, space, as_xml(text), prefix)

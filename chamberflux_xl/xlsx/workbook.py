@@ -2,23 +2,27 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from xml.etree.ElementTree import Element
 
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_ISO8601, to_excel
 
 from chamberflux_xl.formulas.cells import Cell, CellError
+from chamberflux_xl.progress import Progress, silent
 from chamberflux_xl.xlsx.addresses import Area, Place, address
+from chamberflux_xl.xlsx.filled_cells import TRUE, FilledCell, any_cells, usual_cells
 from chamberflux_xl.xlsx.filters import Filter, read_filters
 from chamberflux_xl.xlsx.package import Package, damaged, oversized
-from chamberflux_xl.xlsx.sheet_xml import CellElement, scan_rows, unescape
+from chamberflux_xl.xlsx.sheet_xml import unescape
+from chamberflux_xl.xlsx.usual_xml import Unusual
 
 MOST_CELLS = 2_000_000
 
 # A cell that starts with a formula, an inline text or a value, and so has more than a format.
 _FILLED_CELL = re.compile(rb"<(?:[\w.-]+:)?c(?:\s[^>]*+)?(?<!/)>\s*<(?:[\w.-]+:)?(?:f\b|is\b|v\b[^>/]*>[^<])")
-_TRUE = ("1", "true")
+_ROWS_BETWEEN_REPORTS = 1000
 
 
 @dataclass(slots=True)
@@ -74,12 +78,12 @@ class Workbook:
         return f"{self.sheets[place.sheet].name}!{address(place.row, place.column)}"
 
 
-def read_workbook(package: Package) -> Workbook:
+def read_workbook(package: Package, progress: Progress = silent) -> Workbook:
     part = package.workbook_part()
     root = package.xml(part)
     related = {relationship.id: relationship for relationship in package.relationships(part)}
     book = Workbook(
-        dates_from_1904=_setting(root, "workbookPr", "date1904") in _TRUE,
+        dates_from_1904=_setting(root, "workbookPr", "date1904") in TRUE,
         rounds_as_displayed=_setting(root, "calcPr", "fullPrecision") in ("0", "false"),
     )
     try:
@@ -94,7 +98,7 @@ def read_workbook(package: Package) -> Workbook:
             book.names[int(scope) if scope else None, element.attrib["name"].lower()] = element.text or ""
     except (KeyError, ValueError) as error:
         raise damaged("its list of sheets and names is incomplete") from error
-    _check_cell_count(sum(_count_cells(package.read(sheet.part)) for sheet in book.sheets if sheet.part))
+    _check_sheet_sizes([package.read(sheet.part) for sheet in book.sheets if sheet.part])
     strings = [
         unescape("".join(t.text or "" for t in (*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t"))))
         for link in related.values()
@@ -104,13 +108,13 @@ def read_workbook(package: Package) -> Workbook:
     for number, sheet in enumerate(book.sheets):
         try:
             if sheet.part:
-                _read_cells(book, number, package.read(sheet.part), strings)
+                _read_sheet(book, number, package.read(sheet.part), strings, progress)
                 _read_tables(book, number, package)
                 sheet.filters = read_filters(package, sheet.part) if sheet.hidden_rows else []
         except (ValueError, LookupError) as error:
             raise damaged(f"sheet {sheet.name} cannot be read ({error})") from error
     _check_cell_count(sum(formula.area.size for formula in book.formulas.values()))
-    if _setting(root, "calcPr", "fullCalcOnLoad") in _TRUE:
+    if _setting(root, "calcPr", "fullCalcOnLoad") in TRUE:
         _distrust_placeholder_zeros(book)
     return book
 
@@ -120,9 +124,11 @@ def _setting(root: Element, tag: str, attribute: str) -> str | None:
     return None if element is None else element.get(attribute)
 
 
-def _count_cells(xml: bytes) -> int:
-    """Stops once past the limit."""
-    return sum(1 for _ in islice(_FILLED_CELL.finditer(xml), MOST_CELLS + 1))
+def _check_sheet_sizes(sheets: list[bytes]) -> None:
+    """The count stops once past the limit. Sheets that are too short for so many cells are spared it."""
+    if sum(map(len, sheets)) > MOST_CELLS * len("<c><f/></c>"):
+        found = chain.from_iterable(map(_FILLED_CELL.finditer, sheets))
+        _check_cell_count(sum(1 for _ in islice(found, MOST_CELLS + 1)))
 
 
 def _check_cell_count(count: int) -> None:
@@ -130,46 +136,58 @@ def _check_cell_count(count: int) -> None:
         raise oversized(f"{MOST_CELLS:,} cells with a value or a formula")
 
 
-def _read_cells(book: Workbook, number: int, xml: bytes, strings: list[str]) -> None:
+def _read_sheet(book: Workbook, number: int, xml: bytes, strings: list[str], progress: Progress) -> None:
+    sheet = book.sheets[number]
+
+    def on_row(offset: int, row: int, is_hidden: bool) -> None:
+        if is_hidden:
+            sheet.hidden_rows.add(row)
+        if row % _ROWS_BETWEEN_REPORTS == 0:
+            progress(f"Reading {sheet.name}", offset / len(xml))
+
+    try:
+        sheet.values, formulas = _read_cells(book, number, usual_cells(xml, on_row), strings)
+    except Unusual:
+        sheet.values, formulas = _read_cells(book, number, any_cells(xml, on_row), strings)
+    book.formulas |= formulas
+
+
+def _read_cells(
+    book: Workbook, number: int, cells: Iterator[FilledCell], strings: list[str]
+) -> tuple[dict[tuple[int, int], Cell], dict[Place, CellFormula]]:
+    values: dict[tuple[int, int], Cell] = {}
+    formulas: dict[Place, CellFormula] = {}
     shared: dict[str, CellFormula] = {}
     followers: list[tuple[CellFormula, str]] = []
-    for row in scan_rows(xml):
-        if row.attributes.get("hidden") in _TRUE:
-            book.sheets[number].hidden_rows.add(row.number)
-        for cell in row.cells:
-            value = _stored_value(cell, strings, book.dates_from_1904)
-            if value is not None:
-                book.sheets[number].values[row.number, cell.column] = value
-            if cell.formula is None:
-                continue
-            place = Place(number, row.number, cell.column)
-            attributes, kind = cell.formula.attributes, cell.formula.attributes.get("t")
-            formula = CellFormula(unescape(cell.formula.text), Area.of(place), place, value is not None)
-            if kind in ("array", "dataTable"):
-                formula.area = Area.parse(number, attributes.get("ref", address(row.number, cell.column)))
-                formula.is_array, formula.spills = True, "cm" in cell.attributes
-                if formula.area.corner != place:
-                    raise ValueError(f"the array formula in {book.label(place)} lies outside its range")
-                if kind == "dataTable":
-                    formula.text = "TABLE()"
-            elif kind == "shared" and formula.text:
-                shared[attributes["si"]] = formula
-            elif kind == "shared":
-                followers.append((formula, attributes["si"]))
-            elif not formula.text:
-                continue  # Excel marks the other cells of some arrays with an empty <f>.
-            book.formulas[place] = formula
+    for row, column, of_cell, stored, written in cells:
+        value = None if stored is None else _value(stored, of_cell.get("t"), strings, book.dates_from_1904)
+        if value is not None:
+            values[row, column] = value
+        if written is None:
+            continue
+        place, (text, attributes) = Place(number, row, column), written
+        formula = CellFormula(unescape(text), Area.of(place), place, value is not None)
+        kind = attributes.get("t")
+        if kind in ("array", "dataTable"):
+            formula.area = Area.parse(number, attributes.get("ref", address(row, column)))
+            formula.is_array, formula.spills = True, "cm" in of_cell
+            if formula.area.corner != place:
+                raise ValueError(f"the array formula in {book.label(place)} lies outside its range")
+            if kind == "dataTable":
+                formula.text = "TABLE()"
+        elif kind == "shared" and formula.text:
+            shared[attributes["si"]] = formula
+        elif kind == "shared":
+            followers.append((formula, attributes["si"]))
+        elif not formula.text:
+            continue  # Excel marks the other cells of some arrays with an empty <f>.
+        formulas[place] = formula
     for formula, group in followers:
         formula.text, formula.origin = shared[group].text, shared[group].origin
+    return values, formulas
 
 
-def _stored_value(cell: CellElement, strings: list[str], dates_from_1904: bool) -> Cell:
-    kind = cell.attributes.get("t")
-    if cell.inline:
-        return unescape(cell.text)
-    if cell.value is None:
-        return None
-    text = cell.value.text
+def _value(text: str, kind: str | None, strings: list[str], dates_from_1904: bool) -> Cell:
     if kind in ("str", "inlineStr"):
         return unescape(text)
     text = text.strip()
@@ -178,7 +196,7 @@ def _stored_value(cell: CellElement, strings: list[str], dates_from_1904: bool) 
     if kind == "s":
         return strings[int(text)]
     if kind == "b":
-        return text in _TRUE
+        return text in TRUE
     if kind == "e":
         return CellError(text)
     if kind == "d":

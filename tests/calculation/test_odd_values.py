@@ -6,7 +6,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.worksheet.formula import ArrayFormula
 
-from chamberflux_xl.calculation.ordering import calculate
+from chamberflux_xl.calculation.calculating import calculate
 from chamberflux_xl.formulas.cells import CellError
 from chamberflux_xl.xlsx.package import Package
 from chamberflux_xl.xlsx.workbook import read_workbook
@@ -139,8 +139,8 @@ def test_a_doubt_is_not_an_error_that_iferror_could_hide(formula, cause):
 @pytest.mark.parametrize("number", [math.inf, -math.inf, math.nan])
 def test_no_function_can_store_a_number_that_is_not_finite(number):
     class Overflowing:
-        def call(self):
-            return number
+        def call_each(self, calls):
+            return [number] * len(calls)
 
     book = read_workbook(Package.from_bytes(build({"A1": "=CF_X()"})))
     (value,) = calculate(book, {"CF_X": Overflowing()}).values.values()

@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.formula import ArrayFormula
 
 from chamberflux_xl.actions.copies.twin_names import define_twins
-from chamberflux_xl.calculation.ordering import Outcome
+from chamberflux_xl.calculation.calculating import Outcome
 from chamberflux_xl.calculation.recalc import store_outcome
 from chamberflux_xl.formulas.cells import CellError
 from chamberflux_xl.formulas.layout import as_grid

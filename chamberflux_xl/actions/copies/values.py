@@ -10,9 +10,9 @@ from chamberflux_xl.actions.copies.spills import name_the_cells
 from chamberflux_xl.actions.copies.twin_names import remove_twins
 from chamberflux_xl.actions.request import Reply, Request
 from chamberflux_xl.calculation import array_entry
+from chamberflux_xl.calculation.calculating import Outcome, calculate
 from chamberflux_xl.calculation.dependencies import our_calls_of
 from chamberflux_xl.calculation.engine import Engine
-from chamberflux_xl.calculation.ordering import Outcome, calculate
 from chamberflux_xl.calculation.references import NAME, REF
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.formulas import FORMULAS

@@ -21,6 +21,7 @@ from chamberflux_xl.calculation.operators import (
     DIV0,
     Failure,
     attempt,
+    checked,
     for_each,
     in_doubt,
     to_number,
@@ -30,6 +31,7 @@ from chamberflux_xl.calculation.operators import (
     without_residue,
 )
 from chamberflux_xl.calculation.syntax import SKIPPED, Call, Reference
+from chamberflux_xl.calculation.tally import Tally
 from chamberflux_xl.formulas.cells import NUM, VALUE, Cell, CellError
 from chamberflux_xl.xlsx.addresses import Area
 
@@ -48,6 +50,14 @@ _SIMPLE: dict[str, Callable[[list[float]], float]] = {
     "PRODUCT": lambda numbers: math.prod(numbers) if numbers else 0.0,
     "SUM": _sum,
     "SUMSQ": lambda numbers: math.fsum(number * number for number in numbers),
+}
+_OF_TALLY: dict[str, Callable[[Tally], float]] = {
+    "AVERAGE": lambda tally: tally.total / tally.numbers,
+    "COUNT": lambda tally: float(tally.numbers),
+    "COUNTA": lambda tally: float(tally.filled),
+    "MAX": lambda tally: tally.most if tally.numbers else 0.0,
+    "MIN": lambda tally: tally.least if tally.numbers else 0.0,
+    "SUM": lambda tally: without_residue(tally.total, tally.last_number or 0.0),
 }
 # The engine's, and the error that each gives for no numbers.
 _STATISTICS = dict.fromkeys("STDEV STDEV.S STDEV.P STDEVP VAR VAR.S VAR.P VARP".split(), DIV0)
@@ -87,16 +97,44 @@ def _items(cell: Evaluator, call: Call, mode: Mode) -> list[Contents | Cell]:
     return items
 
 
-def _of_numbers(cell: Evaluator, call: Call, mode: Mode) -> Operand:
+def _of_list(summary: Callable[[Engine, str, list[Contents | Cell]], Cell]) -> Form:
+    """A filled-down formula neither sums up a fixed range again, nor a growing one from its start."""
+
+    def form(cell: Evaluator, call: Call, mode: Mode) -> Operand:
+        if call.name in _OF_TALLY and (tally := _running_tally(cell, call)):
+            if not call.name.startswith("COUNT"):
+                checked(tally.first_error)
+            return attempt(_OF_TALLY[call.name], tally)
+        match _items(cell, call, mode):
+            case [Contents() as only]:
+                if call.name not in only.summaries:
+                    only.summaries[call.name] = summary(cell.engine, call.name, [only])
+                return only.summaries[call.name]
+            case items:
+                return summary(cell.engine, call.name, items)
+
+    return form
+
+
+def _running_tally(cell: Evaluator, call: Call) -> Tally | None:
+    """If the only argument is a range such as E$1:E9 or E9:E$99."""
+    match call.arguments:
+        case (Reference(rows=((first, True), (_, False)) | ((_, False), (first, True))) as node,):
+            if len(areas := cell.areas(node)) == 1:
+                return cell.store.running_tally(areas[0], from_top=areas[0].top == first)
+    return None
+
+
+def _of_numbers(engine: Engine, name: str, items: list[Contents | Cell]) -> Cell:
     numbers = []
-    for item in _items(cell, call, mode):
+    for item in items:
         numbers += item.numbers() if isinstance(item, Contents) else [to_number(item)]
-    return summarize(cell.engine, call.name, numbers)
+    return summarize(engine, name, numbers)
 
 
-def _count(cell: Evaluator, call: Call, mode: Mode) -> Operand:
+def _count(_engine: Engine, _name: str, items: list[Contents | Cell]) -> Cell:
     count = 0
-    for item in _items(cell, call, mode):
+    for item in items:
         if isinstance(item, Contents):
             count += sum(type(value) is float for value in item.cells.values())
         else:
@@ -106,10 +144,8 @@ def _count(cell: Evaluator, call: Call, mode: Mode) -> Operand:
     return float(count)
 
 
-def _count_filled(cell: Evaluator, call: Call, mode: Mode) -> Operand:
-    return float(
-        sum(len(item.cells) if isinstance(item, Contents) else 1 for item in _items(cell, call, mode))
-    )
+def _count_filled(_engine: Engine, _name: str, items: list[Contents | Cell]) -> Cell:
+    return float(sum(len(item.cells) if isinstance(item, Contents) else 1 for item in items))
 
 
 def _count_blank(cell: Evaluator, call: Call, mode: Mode) -> Operand:
@@ -162,12 +198,12 @@ def _sum_product(cell: Evaluator, call: Call, mode: Mode) -> Operand:
 
 
 LIST_FORMS: dict[str, Form] = {
-    **dict.fromkeys((*_SIMPLE, *_STATISTICS), _of_numbers),
+    **dict.fromkeys((*_SIMPLE, *_STATISTICS), _of_list(_of_numbers)),
     **dict.fromkeys(_RANKS, _by_rank),
     "AND": _and_or,
     "CONCAT": _concat,
-    "COUNT": _count,
-    "COUNTA": _count_filled,
+    "COUNT": _of_list(_count),
+    "COUNTA": _of_list(_count_filled),
     "COUNTBLANK": _count_blank,
     "OR": _and_or,
     "SUMPRODUCT": _sum_product,
