@@ -20,7 +20,7 @@ from chamberflux_xl.core.checks import (
     positive,
 )
 from chamberflux_xl.core.diffusion import relative_rise
-from chamberflux_xl.core.schemes.batch import Batch, batches, centred, columns, dot
+from chamberflux_xl.core.schemes.batch import Batch, batches, columns, dot
 from chamberflux_xl.core.schemes.catalogue import SCHEMES, Scheme, scheme_named
 from chamberflux_xl.core.schemes.curves import (
     EXPLANATIONS,
@@ -252,7 +252,7 @@ def _with_input_faults(curves: Curves, batch: Batch, scheme: Scheme) -> Curves:
 
 
 def _in_given_units(curves: Curves, batch: Batch) -> tuple[Floats, ...]:
-    per_time, squared, spread = batch.scale / batch.period, batch.scale**2, centred(batch.c)
+    per_time, squared, spread = batch.scale / batch.period, batch.scale**2, batch.centred_c
     parabola = (curves.model == Model.QR) | (curves.model == Model.SlopeIntercept)
     return (
         curves.slope * per_time,

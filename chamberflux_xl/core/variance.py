@@ -62,4 +62,7 @@ def exceeds_ambient_variance(
     require(
         ~in_other_unit(concs, ambient), "ambient", "is far from every sample. Give it in the unit of concs."
     )
-    return np.nanvar(concs / np.reshape(sd, (-1, 1)), axis=1, ddof=1) > critical_ratio(n, alpha)
+    is_complete = (n == concs.shape[1]).all()
+    variance = (np.var if is_complete else np.nanvar)(concs / np.reshape(sd, (-1, 1)), axis=1, ddof=1)
+    # The quantile is slow, and series mostly share it.
+    return variance > critical_ratio(concs.shape[1] if is_complete else n, alpha)

@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from chamberflux_xl.core import fit, gold_standard
 from chamberflux_xl.core.checks import InputError
-from chamberflux_xl.core.error_analysis import planning, trials
+from chamberflux_xl.core.error_analysis import draws, planning
 from chamberflux_xl.core.error_analysis.analysis import compare
+from chamberflux_xl.core.error_analysis.draws import measured_series, measured_soils
 from chamberflux_xl.core.error_analysis.linearity import bias_by_r2
 from chamberflux_xl.core.error_analysis.performance import Performance, leaders, skew_limit
 from chamberflux_xl.core.error_analysis.planning import Limits, scored
@@ -15,7 +17,7 @@ from chamberflux_xl.core.error_analysis.precision import ConstantCv, Saturating
 from chamberflux_xl.core.error_analysis.replicates import replicates_for_power, sequential_replicates
 from chamberflux_xl.core.error_analysis.scenario import Scenario, Soil, even_times
 from chamberflux_xl.core.error_analysis.soil_sensitivity import soil_effects
-from chamberflux_xl.core.error_analysis.trials import Estimates, measured_series, measured_soils, simulate
+from chamberflux_xl.core.error_analysis.trials import Estimates, simulate
 from tests.support.calls import assert_error, cf
 
 FIG_3 = Scenario(100, 20, even_times(1, 4), Soil(1.0, 0.30, 20, 0.22), ConstantCv(3), soil_cv_pct=10)
@@ -89,7 +91,8 @@ def test_spread_and_detection_limit_against_their_closed_forms(method, degree, p
 
 def test_one_seed_gives_one_result_whatever_the_methods_and_chunks(monkeypatch):
     alone = simulate(FIG_3, ["HMR-CBC"])["HMR-CBC"].flux
-    monkeypatch.setattr(trials, "_SAMPLES_PER_CHUNK", 4 * 777)
+    monkeypatch.setattr(draws, "_SAMPLES_PER_CHUNK", 4 * 777)
+    monkeypatch.setattr(draws, "_MOST_SAMPLES_KEPT", 0)
     np.testing.assert_allclose(compare(FIG_3).estimates["HMR-CBC"].flux, alone, rtol=1e-9)
     assert not np.allclose(simulate(replace(FIG_3, seed=1), ["HMR-CBC"])["HMR-CBC"].flux, alone)
 
@@ -109,6 +112,26 @@ def test_each_trial_equals_the_formulas_on_its_own_data():
             cf("CBC", flux, e2, "QR"),
         )
         assert [result.flux[trial] for result in results.values()] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("primary", ["rQR", "QR", "HMR"])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"flux": 12},
+        {"times_h": (0, 0.5, 1)},
+        {"times_h": (0.1, 0.2, 0.5, 0.9, 1), "precision": ConstantCv(20)},
+    ],
+    ids=["weak", "three", "late and noisy"],
+)
+def test_the_trials_short_way_gives_the_fluxes_of_the_whole_fits(primary, changes):
+    scenario = replace(FIG_3, trials=2000, hmr_cap=1e300, gold_scheme=primary, **changes)
+    given = scenario.times_h, concs_of(scenario), scenario.height_cm / 100
+    whole = {scheme: fit(*given, scheme) for scheme in ("LR", "QR", "rQR", "HMR")}
+    whole["Gold"] = gold_standard(*given, scenario.ambient, scenario.ambient_cv_pct, primary).fit
+    for scheme, result in simulate(scenario, whole).items():
+        np.testing.assert_allclose(result.flux, whole[scheme].flux, rtol=1e-7, atol=1e-7)
+        assert (result.fell_back == (np.isin(whole[scheme].used, ["LR", "No flux"]) & (scheme != "LR"))).all()
 
 
 def test_the_statistics_of_a_known_sample():

@@ -28,6 +28,7 @@ PASTED = "Pasted method"
 # Those of fig. 6 of 2009.
 DIFFERENCES_PCT = (7.5, 10.0, 15.0, 20.0, 25.0)
 _HISTOGRAM_BINS = 30
+_FREED_BYTES = 16_000_000
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,7 @@ def analyse(
     progress: Progress = silent,
 ) -> Analysis:
     between(difference_pct, 0.1, 100, "difference_pct", "Type 20 for 20 %.")
+    _keep_freed_memory()
     progress("Simulating the trials", 0.0)
     comparison, modelled = compare(scenario, pasted), scenario.series is None
     shown = [name for name in ("LR", "QR", "rQR", "HMR", "LR-CBC") if name in comparison.estimates]
@@ -147,3 +149,11 @@ def _replicates(scenario: Scenario, differences: list[float]) -> dict[float, dic
             for name, pair in pairs.items()
         }
     return table
+
+
+def _keep_freed_memory() -> None:
+    """Linux's allocator keeps as much as the largest block that it has freed, and returns the rest to the system.
+
+    Fetching that again for each of many small arrays would take a quarter of the time.
+    """
+    np.empty(_FREED_BYTES, np.uint8)

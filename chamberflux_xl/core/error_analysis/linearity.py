@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.error_analysis.draws import measured_series
 from chamberflux_xl.core.error_analysis.scenario import Scenario
-from chamberflux_xl.core.error_analysis.trials import Estimates, measured_series
+from chamberflux_xl.core.error_analysis.trials import Estimates
 from chamberflux_xl.core.fitting import fit
 
 _CLASSES = 12

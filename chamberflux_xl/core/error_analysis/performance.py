@@ -32,20 +32,23 @@ class Performance:
     @classmethod
     def of(cls, estimates: Estimates, true_flux: float, tolerance_pct: float) -> "Performance":
         error = estimates.flux - true_flux
-        spread, limit = error - error.mean(), true_flux * tolerance_pct / 100
-        variance = float((spread * spread).mean())
+        count, limit, bias = len(error), true_flux * tolerance_pct / 100, float(error.sum()) / len(error)
+        spread, squared = error - bias, error * error
+        spread_squared = spread * spread
+        variance = float(spread_squared.sum()) / count
         varies = math.sqrt(variance) > _ROUNDING * true_flux
+        squared -= bias**2 + variance
         return cls(
             true_flux,
-            len(error),
-            mean=true_flux + float(error.mean()),
+            count,
+            mean=true_flux + bias,
             variance=variance if varies else 0.0,
-            mae=float(np.abs(error).mean()),
-            skew=float((spread * spread * spread).mean()) / variance**1.5 if varies else math.nan,
-            over=100 * float((error > limit).mean()),
-            under=100 * float((error < -limit).mean()),
-            fallbacks=100 * float(estimates.fell_back.mean()),
-            se_mse=float((error * error).std()) / math.sqrt(len(error)),
+            mae=float(np.abs(error).sum()) / count,
+            skew=float(spread_squared @ spread) / count / variance**1.5 if varies else math.nan,
+            over=100 * int(np.count_nonzero(error > limit)) / count,
+            under=100 * int(np.count_nonzero(error < -limit)) / count,
+            fallbacks=100 * int(np.count_nonzero(estimates.fell_back)) / count,
+            se_mse=math.sqrt(squared @ squared) / count,
         )
 
     @property

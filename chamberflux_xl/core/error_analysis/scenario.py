@@ -1,6 +1,7 @@
 """What is simulated: a chamber, a soil, a laboratory and a true flux."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class Soil:
     def porosity(self) -> float:
         return float(porosity(self.bulk_density, self.particle_density))
 
-    @property
+    @cached_property
     def e1(self) -> float:
         return float(self.e1_at(floats(self.bulk_density), floats(self.water_content)))
 

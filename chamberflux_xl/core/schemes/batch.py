@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,6 +44,10 @@ class Batch:
     def size(self) -> int:
         return self.c.shape[1]
 
+    @cached_property
+    def centred_c(self) -> Floats:
+        return centred(self.c)
+
     def distinct_times(self) -> Counts:
         return 1 + (self.t[1:] > self.t[:-1]).sum(axis=0)
 
@@ -62,7 +67,7 @@ def centred(values: Floats) -> Floats:
 
 def dot(a: Floats, b: Floats) -> Floats:
     """The sum of products over each series' samples."""
-    return (a * b).sum(axis=0)
+    return np.einsum("n...,n...->...", a, b)
 
 
 def batches(times: Floats, concs: Floats) -> Iterator[tuple[Counts, Batch]]:

@@ -47,6 +47,9 @@ SCHEMES = {
 }
 
 
+# For an analyser's readings. The others are made for three or four vials.
+DENSE_SCHEMES = ("LR", "QR", "rQR", "HMR", "NDFE", "Exp", "Robust")
+
 _BY_WORD = {plain_word(name): s for s in SCHEMES.values() for name in (s.name, *s.aliases)}
 
 

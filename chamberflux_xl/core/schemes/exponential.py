@@ -3,7 +3,7 @@
 import numpy as np
 
 from chamberflux_xl.core.checks import Floats
-from chamberflux_xl.core.schemes.batch import Batch, dot
+from chamberflux_xl.core.schemes.batch import Batch, centred, dot
 from chamberflux_xl.core.schemes.curves import Curves, Failure, Model
 from chamberflux_xl.core.schemes.search import bend_grid, search, slope_standard_error, straight_fit
 
@@ -42,6 +42,13 @@ def _off_zero(kappa: Floats) -> Floats:
 def step_kappa(since_first: Floats) -> Floats:
     """The κ at which the whole rise is over before the second sampling time."""
     return STEP_FOLDS / np.where(since_first > 0, since_first, 1.0).min(axis=0)
+
+
+def exponential_slope(batch: Batch, kappa: Floats) -> Floats:
+    """The slope at closure alone."""
+    first = batch.t[0]
+    x = centred(Saturation().rise(batch.t - first, kappa))
+    return dot(x, batch.centred_c) / dot(x, x) * np.exp(kappa * first)
 
 
 def exponential_curves(model: Model, batch: Batch, kappa: Floats) -> Curves:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chamberflux_xl.core.checks import Flags, Floats, ImpossibleValue, positive, require
-from chamberflux_xl.core.schemes.batch import Batch, centred, dot
+from chamberflux_xl.core.checks import Counts, Flags, Floats, ImpossibleValue, positive, require
+from chamberflux_xl.core.schemes.batch import Batch, centred, columns, dot
 from chamberflux_xl.core.schemes.curves import Curves, Model
 from chamberflux_xl.core.schemes.exponential import (
     LARGEST_EXPONENT,
@@ -63,7 +63,15 @@ NO_LIMITS = HmrLimits()
 
 
 def hmr(batch: Batch, limits: HmrLimits = NO_LIMITS) -> Curves:
-    """The curve at the best admissible κ; LR if that is the smallest, and no flux if the largest."""
+    kappa, straight, no_flux = verdict(batch, limits)
+    curves = exponential_curves(Model.HMR, batch, kappa)
+    if straight.any():
+        curves = curves.unless(straight, linear(batch))
+    return curves.unless(no_flux, _level(batch)) if no_flux.any() else curves
+
+
+def verdict(batch: Batch, limits: HmrLimits = NO_LIMITS) -> tuple[Floats, Flags, Flags]:
+    """The best admissible κ; whether it is the smallest, which means LR; and whether the largest: no flux."""
     first, shape = batch.t[0], Saturation()
     since_first = batch.t - first
     highest, cap = step_kappa(since_first), limits.kappa_cap
@@ -71,12 +79,12 @@ def hmr(batch: Batch, limits: HmrLimits = NO_LIMITS) -> Curves:
         highest = np.maximum(np.minimum(highest, cap * batch.period), 2 * LEAST_KAPPA)
     delayed = first.any()
 
-    def admissible(at_first: Floats, slope: Floats, kappa: Floats) -> Flags:
+    def admissible(at_first: Floats, slope: Floats, kappa: Floats, series: Counts) -> Flags:
         """φ > 0 and C(0) > 0."""
         to_go = slope / kappa
-        start = (
-            at_first - to_go * np.expm1(np.minimum(kappa * first, LARGEST_EXPONENT)) if delayed else at_first
-        )
+        start = at_first
+        if delayed:
+            start = at_first - to_go * np.expm1(np.minimum(kappa * columns(first, series), LARGEST_EXPONENT))
         return (at_first + to_go > 0) & (start > 0)
 
     optimum = search(shape, since_first, batch.c, bend_grid(LEAST_KAPPA, highest, GRID_POINTS), admissible)
@@ -87,11 +95,7 @@ def hmr(batch: Batch, limits: HmrLimits = NO_LIMITS) -> Curves:
     if limits.ambient_var is not None:
         variance = batch.c.var(axis=0, ddof=1) * batch.scale**2
         no_flux = no_flux | ~(variance > critical_ratio(batch.n) * limits.ambient_var)
-
-    curves = exponential_curves(Model.HMR, batch, optimum.bend)
-    if straight.any():
-        curves = curves.unless(straight, linear(batch))
-    return curves.unless(no_flux, _level(batch)) if no_flux.any() else curves
+    return optimum.bend, straight, no_flux
 
 
 def bounded_curve(batch: Batch, largest_kappa: Floats) -> Curves:

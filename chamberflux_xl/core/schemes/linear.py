@@ -13,11 +13,14 @@ def slope_weights(t: Floats) -> Floats:
     return t / dot(t, t)
 
 
+def line_slope(batch: Batch) -> Floats:
+    return dot(slope_weights(batch.t), batch.centred_c)
+
+
 def linear(batch: Batch) -> Curves:
     """C = a + b·t by least squares."""
-    c, weights = centred(batch.c), slope_weights(batch.t)
-    slope = dot(weights, c)
-    residuals = c - slope * centred(batch.t)
+    slope, weights = line_slope(batch), slope_weights(batch.t)
+    residuals = batch.centred_c - slope * centred(batch.t)
     sse = dot(residuals, residuals)
     start = (batch.c.sum(axis=0) - slope * batch.t.sum(axis=0)) / batch.n
     slope_se = np.sqrt(residual_variance(sse, batch.n - 2) * dot(weights, weights))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chamberflux_xl.core.checks import Floats
+from chamberflux_xl.core.checks import Flags, Floats
 from chamberflux_xl.core.schemes.batch import Batch, centred, dot
 from chamberflux_xl.core.schemes.curves import Curves, Model, residual_variance
 from chamberflux_xl.core.schemes.linear import linear, slope_weights
@@ -27,11 +27,20 @@ def start_and_sse(batch: Batch, slope: Floats, curvature: Floats) -> tuple[Float
     return offsets.sum(axis=0) / batch.n, dot(residuals, residuals)
 
 
-def quadratic(batch: Batch) -> Curves:
-    """C = a·t² + b·t + c by least squares. The slope at closure is b."""
-    c = centred(batch.c)
+def parabola(batch: Batch) -> tuple[Floats, Floats]:
+    """b and a of C = a·t² + b·t + c, by least squares."""
     for_slope, for_curvature = coefficient_weights(batch.t)
-    slope, curvature = dot(for_slope, c), dot(for_curvature, c)
+    return dot(for_slope, batch.centred_c), dot(for_curvature, batch.centred_c)
+
+
+def levels_off(line_slope: Floats, curvature: Floats) -> Flags:
+    signed = (np.abs(line_slope) > ROUNDING) & (np.abs(curvature) > ROUNDING)
+    return signed & (curvature * line_slope < 0)
+
+
+def quadratic(batch: Batch) -> Curves:
+    """The parabola's slope at closure is b."""
+    (slope, curvature), (for_slope, _) = parabola(batch), coefficient_weights(batch.t)
     start, sse = start_and_sse(batch, slope, curvature)
     slope_se = np.sqrt(residual_variance(sse, batch.n - 3) * dot(for_slope, for_slope))
     return Curves.of(Model.QR, start, slope, curvature, slope_se, sse)
@@ -43,5 +52,4 @@ def restricted_quadratic(batch: Batch) -> Curves:
     For emission this is the paper's rule (LR when a > 0), and for uptake its mirror image.
     """
     line, curve = linear(batch), quadratic(batch)
-    signed = (np.abs(line.slope) > ROUNDING) & (np.abs(curve.bend) > ROUNDING)
-    return line.unless(signed & (curve.bend * line.slope < 0), curve)
+    return line.unless(levels_off(line.slope, curve.bend), curve)

@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from chamberflux_xl.core.checks import Flags, Floats
+from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.schemes.batch import centred, columns, dot
 from chamberflux_xl.core.schemes.curves import residual_variance
 
@@ -27,8 +27,8 @@ class Shape(Protocol):
         """∂x/∂bend."""
 
 
-# Takes a, b and the bend, and says whether that curve is allowed.
-Admissible = Callable[[Floats, Floats, Floats], Flags]
+# Takes a, b and the bend of the series with those numbers, and says whether each curve is allowed.
+Admissible = Callable[[Floats, Floats, Floats, Counts], Flags]
 
 
 @dataclass(frozen=True)
@@ -51,22 +51,21 @@ def bend_grid(low: Floats | float, high: Floats, points: int) -> Floats:
 def search(shape: Shape, t: Floats, c: Floats, grid: Floats, admissible: Admissible | None = None) -> Optimum:
     mean_c = c.sum(axis=0) / len(c)
     c = c - mean_c
-    best, none_admissible = _best_on_grid(shape, t, c, mean_c, grid, admissible)
-    own = np.arange(len(best)) if grid.shape[1] > 1 else 0
-    bend = grid[best, own]
-    gradient = _gradient(shape, t, c, bend)
+    survey = _Survey(shape, t, c, grid)
+    best, none_admissible = survey.best(mean_c, admissible)
+    bend, gradient = survey.bend_and_gradient(best)
     rising = gradient < 0
-    neighbour = grid[np.minimum(np.maximum(best + 2 * rising - 1, 0), len(grid) - 1), own]
-    beyond = _gradient(shape, t, c, neighbour)
+    neighbour, beyond = survey.bend_and_gradient(np.clip(best + 2 * rising - 1, 0, len(grid) - 1))
     inside = ((beyond < 0) != rising) & ~none_admissible
     which = np.flatnonzero(inside)
     if len(which):
-        brackets = bend[which], gradient[which], neighbour[which], beyond[which]
-        bend[which] = _root(shape, columns(t, which), c[:, which], *brackets)
-    if admissible is not None:
-        # The floor of the valley may lie past the last allowed bend.
-        a, b, _ = straight_fit(shape.rise(t, bend), c)
-        inside &= admissible(a + mean_c, b, bend)
+        own_t, own_c = columns(t, which), c.take(which, axis=1)
+        floor = _root(shape, own_t, own_c, bend[which], gradient[which], neighbour[which], beyond[which])
+        bend[which] = floor
+        if admissible is not None:
+            # The floor of the valley may lie past the last allowed bend.
+            a, b, _ = straight_fit(shape.rise(own_t, floor), own_c)
+            inside[which] = admissible(a + mean_c[which], b, floor, which)
     at_end = ~inside & ~none_admissible
     at_grid_top = at_end & rising & (best == len(grid) - 1)
     return Optimum(bend, at_end & ~rising, at_end & rising, at_grid_top, none_admissible)
@@ -87,27 +86,66 @@ def slope_standard_error(x: Floats, sensitivity: Floats, sse: Floats) -> Floats:
     return np.sqrt(residual_variance(sse, len(x) - 3) / dot(unexplained, unexplained))
 
 
-def _best_on_grid(
-    shape: Shape, t: Floats, c: Floats, mean_c: Floats, grid: Floats, admissible: Admissible | None
-) -> tuple[np.ndarray, Flags]:
-    x = shape.rise(t[:, None, :], grid)
-    mean_x = x.sum(axis=0) / len(x)
-    x -= mean_x
-    covariance = x[:, :, 0].T @ c if x.shape[2] == 1 else np.einsum("ngs,ns->gs", x, c)
-    b = covariance / np.einsum("ngs,ngs->gs", x, x)
-    explained = b * covariance
-    if admissible is None:
-        return explained.argmax(axis=0), np.zeros(c.shape[1], dtype=bool)
-    allowed = admissible(mean_c - b * mean_x, b, grid)
-    return np.where(allowed, explained, -1.0).argmax(axis=0), np.asarray(~allowed.any(axis=0))
+class _Survey:
+    """The curves of a grid of bends, against centred series. Series with the same times share them."""
+
+    def __init__(self, shape: Shape, t: Floats, centred_c: Floats, grid: Floats) -> None:
+        self._shape, self._t, self._c, self._grid = shape, t, centred_c, grid
+        # By sample, bend and series.
+        self._x = shape.rise(t[:, None, :], grid)
+        self._mean_x = self._x.sum(axis=0) / len(t)
+        self._x -= self._mean_x
+        self._squares = dot(self._x, self._x)
+        self._is_shared, self._series = self._x.shape[2] == 1, np.arange(centred_c.shape[1])
+
+    def best(self, mean_c: Floats, admissible: Admissible | None) -> tuple[Counts, Flags]:
+        """For each series, the admissible bend that explains most, and whether there is none."""
+        if self._is_shared:
+            # A row for each series, along which the largest is found quickest.
+            strength = self._c.T @ (self._x / np.sqrt(self._squares))[:, :, 0]
+        else:
+            strength = (dot(self._x, self._c[:, None]) / np.sqrt(self._squares)).T
+        best, none_admissible = np.abs(strength).argmax(axis=1), np.zeros(len(strength), bool)
+        if admissible is None:
+            return best, none_admissible
+        squares, mean_x, bend = (
+            self._at(values, best) for values in (self._squares, self._mean_x, self._grid)
+        )
+        b = strength[self._series, best] / np.sqrt(squares)
+        # Only those whose best is not allowed need every bend tested.
+        refused = np.flatnonzero(~admissible(mean_c - b * mean_x, b, bend, self._series))
+        if len(refused):
+            squares, mean_x, bend = (columns(v, refused) for v in (self._squares, self._mean_x, self._grid))
+            own = strength[refused].T
+            b = own / np.sqrt(squares)
+            allowed = admissible(mean_c[refused] - b * mean_x, b, bend, refused)
+            best[refused] = np.where(allowed, np.abs(own), -1.0).argmax(axis=0)
+            none_admissible[refused] = ~allowed.any(axis=0)
+        return best, none_admissible
+
+    def bend_and_gradient(self, index: Counts) -> tuple[Floats, Floats]:
+        """At one of the grid's bends for each series."""
+        bend = self._at(self._grid, index)
+        if not self._is_shared or len(index) < len(self._grid):
+            return bend, _gradient(self._shape, self._t, self._c, bend)
+        t, grid = self._t[:, None, :], self._grid
+        sensitivity = self._shape.sensitivity(t, grid, self._shape.rise(t, grid))
+        x, sensitivity = (curves[:, :, 0].take(index, axis=1) for curves in (self._x, sensitivity))
+        return bend, _gradient_of(x, sensitivity, self._c)
+
+    def _at(self, values: Floats, index: Counts) -> Floats:
+        return values[:, 0].take(index) if values.shape[1] == 1 else values[index, self._series]
 
 
 def _gradient(shape: Shape, t: Floats, centred_c: Floats, bend: Floats) -> Floats:
     """Half the derivative of the sum of squared residuals by the bend."""
     rise = shape.rise(t, bend)
-    x = centred(rise)
-    b = dot(x, centred_c) / dot(x, x)
-    return b * dot(b * x - centred_c, shape.sensitivity(t, bend, rise))
+    return _gradient_of(centred(rise), shape.sensitivity(t, bend, rise), centred_c)
+
+
+def _gradient_of(centred_x: Floats, sensitivity: Floats, centred_c: Floats) -> Floats:
+    b = dot(centred_x, centred_c) / dot(centred_x, centred_x)
+    return b * dot(b * centred_x - centred_c, sensitivity)
 
 
 def _root(
@@ -126,8 +164,9 @@ def _root(
         if not moving.all():
             if not moving.any():
                 break
-            t, c, unsettled = columns(t, moving), c[:, moving], unsettled[moving]
-            guess, new, at_new, old, at_old = (v[moving] for v in (guess, new, at_new, old, at_old))
+            kept = np.flatnonzero(moving)
+            t, c, unsettled = columns(t, kept), c.take(kept, axis=1), unsettled[kept]
+            guess, new, at_new, old, at_old = (v[kept] for v in (guess, new, at_new, old, at_old))
         at_guess = _gradient(shape, t, c, guess)
         shrink = 1 - at_guess / at_new
         crossed = shrink > 1

@@ -10,11 +10,12 @@ from openpyxl import Workbook
 
 from chamberflux_xl.core.error_analysis import plan_search, replicates, soil_sensitivity
 from chamberflux_xl.core.error_analysis.analysis import Analysis, trials_code
+from chamberflux_xl.core.error_analysis.draws import measured_series, measured_soils
 from chamberflux_xl.core.error_analysis.performance import skew_limit
 from chamberflux_xl.core.error_analysis.plan_rating import very_poor
 from chamberflux_xl.core.error_analysis.planning import Sweep
 from chamberflux_xl.core.error_analysis.scenario import Scenario
-from chamberflux_xl.core.error_analysis.trials import CBC, measured_series, measured_soils, methods_for
+from chamberflux_xl.core.error_analysis.trials import CBC, methods_for
 from chamberflux_xl.core.gases import GASES
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.charts import Axis, Trace, bars, scatter
