@@ -6,7 +6,6 @@ import re
 import numpy as np
 import openpyxl
 import pytest
-from matplotlib.backends.backend_pdf import PdfPages
 
 from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.readers.options import Options
@@ -15,7 +14,7 @@ from chamberflux_xl.readers.reading import read_tables
 from chamberflux_xl.readers.tables.documents import open_documents
 from chamberflux_xl.readers.tables.sources import Sources
 from chamberflux_xl.sheets.page import new_book
-from chamberflux_xl.sheets.results import review_data
+from chamberflux_xl.sheets.results import closure_plots, review_data
 from chamberflux_xl.sheets.results.setup_sheet import SetupForm, add_setup
 from chamberflux_xl.sheets.saving import to_bytes
 from chamberflux_xl.study.shown_readings import thinned
@@ -250,10 +249,13 @@ def test_the_sheets_are_written_when_a_gas_has_no_readings_or_no_closure_a_flux(
 def test_the_pdf_shows_the_readings_in_and_around_each_window(season, tmp_path, monkeypatch):
     panels = []
 
-    def look(_pdf, figure):
-        panels.extend({line.get_label(): line.get_xydata() for line in axes.lines} for axes in figure.axes)
+    def look(drawn, _legend):
+        for panel in drawn:
+            points = {name: np.column_stack(xy) for name, xy in panel.points.items()}
+            panels.append({name: xy[np.isfinite(xy).all(axis=1)] for name, xy in points.items()})
+        return b"%PDF"
 
-    monkeypatch.setattr(PdfPages, "savefig", look)
+    monkeypatch.setattr(closure_plots, "as_pdf", look)
     written(tmp_path, *season[0], "--gas", "CO2", "--plots", tmp_path / "out.pdf")
     seconds, ppm = panels[1]["in the window"].T
     assert ppm == pytest.approx(season[1][0].gases["CO2"][SECOND_START_S + seconds.astype(int)], abs=0.01)

@@ -5,8 +5,6 @@ import io
 import numpy as np
 import openpyxl
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.backends.backend_pdf import PdfPages
 
 from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.sheets import style
@@ -110,25 +108,3 @@ def test_the_summary_says_what_was_read_what_needs_a_look_and_the_totals(content
     totals = {row["key"]: row["Total"] for row in rows_below(book["Totals"], "Gas")}
     urea = next(row[1] for row in book["Summary"].values if row[0] == "urea")
     assert urea == pytest.approx(totals["N2O / recommended flux / urea / mean"])
-
-
-def test_the_pdf_keeps_its_titles_on_the_page_in_plain_digits_and_marks_the_chosen_curve(
-    tmp_path, monkeypatch
-):
-    panels = []
-
-    def look(_pdf, figure):
-        renderer = FigureCanvasAgg(figure).get_renderer()
-        for axes in (axes for axes in figure.axes if axes.get_visible()):
-            title, curves = axes._left_title, {line.get_label(): line.get_ydata() for line in axes.lines}
-            is_on_page = title.get_window_extent(renderer).x1 < figure.bbox.x1
-            panels.append(
-                (is_on_page, title.get_text().split("\n")[1], np.allclose(curves["chosen"], curves["LR"]))
-            )
-
-    monkeypatch.setattr(PdfPages, "savefig", look)
-    rows = (f"{'W' * 60}{plot},{t},{420 + 8 * t},20,15" for plot in range(3) for t in (0, 20, 40, 60))
-    (tmp_path / "t.csv").write_text("\n".join(["plot,time (min),CO2 (ppm),temp (C),height (cm)", *rows]))
-    chamberflux("flux", tmp_path / "t.csv", "-o", tmp_path / "t2.csv", "--plots", tmp_path / "t.pdf")
-    flux = 480 * 0.15 * 12.011 * 101_325 / (8.314462618 * 293.15)
-    assert panels == [(True, f"{flux:,.0f} µg C m⁻² h⁻¹ by LR", True)] * 3

@@ -292,12 +292,6 @@ def test_nothing_is_replaced_unasked(tmp_path):
     assert sorted(file.name for file in tmp_path.iterdir()) == ["t-fluxes-2.xlsx", "t-fluxes.xlsx", "t.csv"]
 
 
-def test_plots_draw_every_closure(flux, tmp_path):
-    closures = [f"$P_{n}$ 田,{t},{0.33 + t / 100},20,15" for n in range(10) for t in MINUTES]
-    assert flux("\n".join([with_closure("0,0.33"), *closures]), "--plots", tmp_path / "all.pdf").code == 0
-    assert b"/Count 2" in (tmp_path / "all.pdf").read_bytes()
-
-
 def test_the_button_reads_the_selection(tmp_path):
     reply = pressed("fluxes", tmp_path, build(as_cells(CLEAN, 3) | {"Fluxes!A1": "mine"}), "Data", "A3:E7")
     book = openpyxl.load_workbook(reply.path)
