@@ -5,9 +5,8 @@ cannot pass unseen into an IFERROR.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, TypeAlias
-
-import formualizer
 
 from chamberflux_xl.calculation.operators import storable
 from chamberflux_xl.calculation.syntax import NotCalculable
@@ -30,21 +29,30 @@ _CODES = {
 
 class Engine:
     def __init__(self, book: Workbook) -> None:
-        settings = formualizer.EvaluationConfig()
-        settings.enable_parallel = False
-        settings.date_system = "1904" if book.dates_from_1904 else "1900"
-        self._engine = formualizer.Workbook(
-            config=formualizer.WorkbookConfig(eval_config=settings, enable_changelog=False)
-        )
-        self._engine.set_temporal_egress("serial")
-        self._engine.add_sheet("call")
+        self._dates_from_1904 = book.dates_from_1904
         self._sheets: set[str] = set()
 
+    @cached_property
+    def _engine(self) -> Any:
+        # Not at the top: many workbooks need none of its functions.
+        import formualizer
+
+        settings = formualizer.EvaluationConfig()
+        settings.enable_parallel = False
+        settings.date_system = "1904" if self._dates_from_1904 else "1900"
+        engine = formualizer.Workbook(
+            config=formualizer.WorkbookConfig(eval_config=settings, enable_changelog=False)
+        )
+        engine.set_temporal_egress("serial")
+        engine.add_sheet("call")
+        return engine
+
     def call(self, name: str, arguments: Sequence[Argument]) -> Cell:
+        engine = self._engine
         try:
             text = ",".join(self._spell(argument, index) for index, argument in enumerate(arguments))
-            self._engine.set_formula("call", 1, 1, f"={name}({text})")
-            result: Any = self._engine.evaluate_cell("call", 1, 1)
+            engine.set_formula("call", 1, 1, f"={name}({text})")
+            result: Any = engine.evaluate_cell("call", 1, 1)
         except (KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # A panic in the engine's Rust code is not an Exception.

@@ -1,7 +1,7 @@
 """What else in a workbook hangs on one of its sheets."""
 
+import html
 import re
-from xml.sax.saxutils import escape
 
 from chamberflux_xl.calculation.dependencies import Precedents
 from chamberflux_xl.xlsx.addresses import Area, Place
@@ -47,7 +47,7 @@ def is_mentioned(package: Package, book: Workbook, sheet: int) -> bool:
     if any(map(reference.search, texts)):
         return True
     return any(
-        escape(name).encode() in content.lower()
+        html.escape(name, quote=False).encode() in content.lower()
         for part, content in package.parts.items()
         if "/charts/" in part or "/pivotCacheDefinition" in part
     )

@@ -1,10 +1,10 @@
 """Rows written straight as XML. openpyxl would need a minute and gigabytes for a large table."""
 
+import html
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 
 from openpyxl.utils import get_column_letter
 
@@ -56,7 +56,7 @@ class LongTable:
 
 def _cell(address: str, styles: Sequence[int], value: Any) -> str:
     if isinstance(value, str):
-        text = escape(value).replace("\r", "&#13;")
+        text = html.escape(value, quote=False).replace("\r", "&#13;")
         start = f'<c r="{address}" s="{styles[is_mistakable(value)]}" t="inlineStr">'
         return f'{start}<is><t xml:space="preserve">{text}</t></is></c>'
     kind, text = stored(value)
@@ -74,5 +74,5 @@ def stored(value: Any) -> tuple[str, str]:
     if isinstance(value, bool):
         return ' t="b"', str(int(value))
     if isinstance(value, str):
-        return ' t="str"', escape(value)
+        return ' t="str"', html.escape(value, quote=False)
     return "", "" if value is None else repr(value)

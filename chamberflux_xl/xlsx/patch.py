@@ -9,7 +9,6 @@ from contextlib import suppress
 from functools import cache, partial
 from itertools import accumulate
 from typing import NamedTuple
-from xml.sax.saxutils import escape
 
 from chamberflux_xl.formulas.cells import Cell, CellError
 from chamberflux_xl.xlsx.addresses import address
@@ -147,9 +146,8 @@ def rewrite_texts(xml: bytes, tag: str, change: Callable[[str], str]) -> bytes:
 
 
 def as_xml(text: str) -> bytes:
-    return escape(_NOT_FOR_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", text)).encode(
-        "ascii", "xmlcharrefreplace"
-    )
+    spelled = _NOT_FOR_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+    return html.escape(spelled, quote=False).encode("ascii", "xmlcharrefreplace")
 
 
 def _without(opening: bytes, *attributes: bytes) -> bytes:

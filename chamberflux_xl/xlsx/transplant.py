@@ -1,10 +1,10 @@
 """Putting the sheets of a workbook that we wrote into the user's, and touching nothing else."""
 
+import html
 import posixpath
 import re
 from collections.abc import Mapping
 from itertools import count
-from xml.sax.saxutils import quoteattr
 
 from chamberflux_xl.errors import UserError
 from chamberflux_xl.xlsx.package import Package, Relationship
@@ -79,7 +79,7 @@ def _list_sheet(package: Package, name: str, link_id: str) -> None:
     number = 1 + max(
         int(sheet.attrib["sheetId"]) for sheet in package.xml(part).iterfind("{*}sheets/{*}sheet")
     )
-    entry = f'<sheet xmlns:r="{OFFICE_RELATIONSHIPS}" name={quoteattr(name)} sheetId="{number}" r:id="{link_id}"/>'
+    entry = f'<sheet xmlns:r="{OFFICE_RELATIONSHIPS}" name="{html.escape(name)}" sheetId="{number}" r:id="{link_id}"/>'
     append_inside(package, part, "sheets", entry.encode())
 
 

@@ -82,3 +82,14 @@ def test_a_fit_without_one_answer_gets_no_value(arguments, cause):
     values, result = calculated(DATA | {"K1": f"=IFERROR(SUM(LINEST({arguments})),0)"})
     assert "K1" not in values
     assert cause in result.not_calculated[0].reason
+
+
+def test_dates_as_x_values_cost_no_digits():
+    """Sums of squares, as IronCalc takes them, are wrong here in the fourth digit."""
+    days = [46023.375 + minutes / 1024 for minutes in MINUTES]
+    formulas = "SLOPE(C1:C6,A1:A6)", "INDEX(LINEST(C1:C6,A1:A6),1)", "RSQ(C1:C6,A1:A6)", "STDEV(A1:A6)"
+    cells = {f"K{row}": f"={formula}" for row, formula in enumerate(formulas, 1)}
+    values, _ = calculated(DATA | cells | {f"A{row}": day for row, day in enumerate(days, 1)})
+    slope = np.polyfit(MINUTES, PPM, 1)[0] * 1024
+    expected = slope, slope, np.corrcoef(MINUTES, PPM)[0, 1] ** 2, np.std(MINUTES, ddof=1) / 1024
+    assert [values[cell] for cell in cells] == pytest.approx(expected, rel=1e-8)

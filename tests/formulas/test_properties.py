@@ -8,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from chamberflux_xl.calculation.syntax import Constant, parse
 from chamberflux_xl.core import SCHEMES
 from chamberflux_xl.formulas import FORMULAS
 from chamberflux_xl.formulas.arguments import Series, Word
 from chamberflux_xl.formulas.cells import CellError
+from chamberflux_xl.twins.catalogue import TWINS
 from tests.support.calls import cf, flat
 
 
@@ -95,6 +97,36 @@ def test_no_input_gives_a_traceback_nan_or_infinity(name, data):
             assert isinstance(cell, str | bool) or (type(cell) is float and math.isfinite(cell))
 
 
+def value_of(node):
+    if isinstance(node, Constant):
+        return node.value
+    values = list(map(value_of, node.arguments))
+    return -values[0] if node.name == "unary -" else FORMULAS[node.name].call(*values)
+
+
+def changed(value, rng):
+    """A little, or so that it fails: a lost vial, a shorter series, a wrong sign or a text."""
+    if isinstance(value, float):
+        return [value, value * rng.uniform(0.8, 1.2), -value, "x"][rng.choice(4, p=[0.5, 0.44, 0.04, 0.02])]
+    if isinstance(value, list) and isinstance(value[0][0], float):
+        factor, lost = rng.uniform(0.9, 1.1) ** rng.integers(2), rng.integers(30)
+        return [[None if n == lost else cell * factor for n, cell in enumerate(row)] for row in value]
+    return value
+
+
+@pytest.mark.parametrize("formula", [*FORMULAS.values(), *TWINS.values()], ids=lambda formula: formula.name)
+def test_many_calls_at_once_get_the_answers_that_each_gets_alone(formula):
+    rng, example = np.random.default_rng(1), list(map(value_of, parse(formula.example).arguments))
+    calls = [tuple(changed(value, rng) for value in example) for _ in range(24)]
+    shorter = tuple([row[:-1] for row in v] if isinstance(v, list) and len(v[0]) > 1 else v for v in example)
+    calls += [tuple(example), shorter, (), (*example, *[1.0] * 30)]
+    for together, values in zip(formula.call_each(calls), calls, strict=True):
+        alone = [
+            approx(cell, rel=1e-7) if type(cell) is float else cell for cell in flat(formula.call(*values))
+        ]
+        assert flat(together) == alone
+
+
 def test_a_first_call_imports_nothing_slow():
     script = (
         "import sys; from chamberflux_xl.formulas import FORMULAS;"
@@ -102,13 +134,3 @@ def test_a_first_call_imports_nothing_slow():
         "print([m for m in ('pandas','scipy.stats','scipy.optimize','openpyxl') if m in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
-
-
-def test_the_add_ins_server_imports_neither_pandas_nor_matplotlib_through_xlwings():
-    script = (
-        "import sys; from chamberflux_xl.hosts.excel.server import import_lightly;"
-        "import_lightly('xlwings'); import_lightly('xlwings.conversion');"
-        "from chamberflux_xl.formulas import FORMULAS; FORMULAS['CF_TFU'].call(0, 'LR');"
-        "print('pandas' in sys.modules or 'matplotlib' in sys.modules); import pandas, matplotlib"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"

@@ -7,7 +7,7 @@ from importlib import import_module
 from types import ModuleType
 
 # xlwings imports these if it can, for converters that no formula uses, and the first result would wait.
-_UNUSED = ("pandas", "matplotlib")
+_UNUSED = ("pandas", "polars", "matplotlib", "plotly", "PIL")
 _USER_FOLDERS = ("TEMP", "TMP", "USERPROFILE", "APPDATA", "LOCALAPPDATA")
 
 

@@ -2,6 +2,7 @@
 
 from chamberflux_xl.core.checks import InputError
 from chamberflux_xl.core.recommendation.methods import Method, method_named
+from chamberflux_xl.core.schemes.catalogue import DENSE_SCHEMES
 from chamberflux_xl.core.schemes.hmr import NO_LIMITS
 from chamberflux_xl.core.units import BASES
 from chamberflux_xl.errors import UserError
@@ -11,7 +12,6 @@ from chamberflux_xl.readers.options import Options, flag, word
 from chamberflux_xl.readers.settings import about_method, positive_number
 from chamberflux_xl.readers.tables.conc_units import for_other_gases, per_gas
 from chamberflux_xl.readers.tables.numbers import option_number
-from chamberflux_xl.study.dense.fluxes import DENSE_SCHEMES
 from chamberflux_xl.study.fluxes import KEEP, Settings
 from chamberflux_xl.study.samples import GasSeries, Samples, usual_start
 from chamberflux_xl.study.threshold import REPLACEMENTS

@@ -6,13 +6,13 @@ from dataclasses import replace
 from openpyxl import Workbook
 
 from chamberflux_xl.core.gases import GASES
+from chamberflux_xl.core.schemes.catalogue import DENSE_SCHEMES
 from chamberflux_xl.readers.saved.decisions import A_DEAD_BAND, A_WINDOW, ALL_GASES, NO_CLOSURE, NO_VIAL
 from chamberflux_xl.readers.saved.lines import YOURS, TablePlace
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.page import Column, Page
 from chamberflux_xl.sheets.results.review_frame import all_closures
 from chamberflux_xl.sheets.results.setting_words import METHODS
-from chamberflux_xl.study.dense.fluxes import DENSE_SCHEMES
 
 HEADER_ROW = 4
 _EMPTY_ROWS, _ROWS_WITH_LISTS = 60, 2000

@@ -3,9 +3,8 @@
 import re
 from dataclasses import dataclass, fields, replace
 
-from chamberflux_xl.core.schemes.catalogue import SCHEMES
+from chamberflux_xl.core.schemes.catalogue import DENSE_SCHEMES, SCHEMES
 from chamberflux_xl.readers.options import Options, flag
-from chamberflux_xl.study.dense.fluxes import DENSE_SCHEMES
 
 # Lists that are made from the user's workbook.
 COLUMNS: tuple[str, ...] = ("their headers",)

@@ -10,6 +10,7 @@ import numpy as np
 from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.core.recommendation.intervals import Errors
 from chamberflux_xl.core.recommendation.methods import Method
+from chamberflux_xl.core.schemes.catalogue import DENSE_SCHEMES
 from chamberflux_xl.core.soil import SOIL_ERROR
 from chamberflux_xl.core.timing import HOUR_S
 from chamberflux_xl.core.traces.slopes import LARGEST_G, find_spikes
@@ -40,8 +41,6 @@ from chamberflux_xl.study.samples import GasSeries, Samples
 from chamberflux_xl.study.threshold import apply_threshold
 from chamberflux_xl.study.traces import in_chunks
 
-# The others are made for three or four vials.
-DENSE_SCHEMES = ("LR", "QR", "rQR", "HMR", "NDFE", "Exp", "Robust")
 AT_CLOSING, CUT_SHORT = " at closing", "fitted only up to the opening"
 _ALWAYS_FITTED = ("LR", "QR", "rQR", "HMR")
 # A window that runs past the opening is cut so long before it, if so many readings are left.
