@@ -59,7 +59,8 @@ class Measure:
 
     def classes(self) -> list[tuple[Bound | None, Rating]]:
         advice = [""] + [
-            f"{self.remedy}: {_TESTS[b.test][1]} {b.value:g} {self.unit} is {RATINGS[b.score]}."
+            f"{self.remedy}. With {_TESTS[b.test][1]} {b.value:g} {self.unit}, "
+            f"the rating would rise to {RATINGS[b.score]}."
             for b in self.bounds
         ]
         bounds = (*self.bounds, None)

@@ -63,7 +63,7 @@ def _about_gas(gas: str, calibrated: Calibrated) -> Iterator[str]:
             ppm, errors = ppm[ppm > 0], errors[ppm > 0]
         kinds = Counter(response.curve.kind for response in responses)
         curves = [
-            _CURVES[kind] + (f" ({counted(n, 'run')})" if len(runs) > 1 else "") for kind, n in kinds.items()
+            _CURVES[kind] + (f" in {counted(n, 'run')}" if len(runs) > 1 else "") for kind, n in kinds.items()
         ]
         fitted = _FITS.get(runs[0].calibration.method.curve, ", by ordinary least squares")
         span = " to ".join(dict.fromkeys(f"{value:g}" for value in (ppm.min(), ppm.max())))

@@ -76,7 +76,9 @@ def test_all_sixteen_are_covered():
 
 
 def test_advice_names_the_next_class_and_bad_answers_are_refused():
-    assert "at least 20 cm h⁻¹ is good" in cf("SCORE", "Height of chamber", 12, "advice")
+    assert "With at least 20 cm h⁻¹, the rating would rise to good." in cf(
+        "SCORE", "Height of chamber", 12, "advice"
+    )
     assert cf("SCORE", "vent", True) == 3
     assert_error(cf("SCORE", "storage", 3), "#VALUE!", "vial")
     assert_error(cf("SCORE", "vent", "maybe"), "#VALUE!", "no, yes")

@@ -266,7 +266,7 @@ class _Press:
                 f"For {loss}, answer {counted(len(optional), 'question')} at the top of Setup, and press again."
             )
         if run.notices:
-            paragraphs.append(f"Notes to read on Summary: {len(run.notices)}.")
+            paragraphs.append(f"The sheet Summary has {counted(len(run.notices), 'note')} for you to read.")
         return "\n\n".join(paragraphs)
 
 

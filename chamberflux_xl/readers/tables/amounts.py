@@ -127,7 +127,8 @@ def _amounts(
     if found:
         least, most = min(found.values()), max(found.values())
         values = f"{least:.4g}" if least == most else f"{least:.4g} to {most:.4g}"
-        reader.account[amount.noun] = f"{abridged(list(given), 6)}: {values} {amount.unit}"
+        source = abridged(list(given), 6)
+        reader.account[amount.noun] = f"{source}: " * (source != values) + f"{values} {amount.unit}"
     return found
 
 

@@ -57,6 +57,7 @@ def account_for_leftovers(reader: Reader, samples: Samples) -> None:
         and not column.empty
         and not column.name.endswith((WHOLE, ABOVE))
         and not is_source(column)
+        and reader.account.get("GC runs") != f'by "{column.name}"'
     ]
     reader.notices += [
         f'"{column.name}" is missing in rows {reader.table.origins.spans(column.absent, 4)}. '

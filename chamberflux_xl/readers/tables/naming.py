@@ -7,6 +7,7 @@ import numpy as np
 from chamberflux_xl.core.checks import Counts, Flags, Floats
 from chamberflux_xl.readers.files import limits
 from chamberflux_xl.readers.gc.peaks import describes_a_peak
+from chamberflux_xl.readers.gc.run_columns import run_column
 from chamberflux_xl.readers.options import UNKNOWN
 from chamberflux_xl.readers.questions import Ask, Question
 from chamberflux_xl.readers.tables.headers import NAME_ROLES
@@ -37,10 +38,16 @@ class Search:
         return groups.distinct(self.moments, self.timed) / np.maximum(gases, 1)
 
     def recognised(self) -> list[Column]:
-        """Those whose headers name something, short of any that numbers the vials."""
+        """Those whose headers name something, short of any that numbers the vials.
+
+        A closure's vials may be in two runs of the GC. If its times repeat, `checked` finds the run after all.
+        """
         columns: list[Column] = []
         dates = self.reader.table.with_role("date")[:1]
+        of_gc = run_column(self.reader.table) if self.reader.standards else None
         for column in self.reader.table.with_role(*NAME_ROLES):
+            if column is of_gc:
+                continue
             groups = self._groups([*columns, column, *dates])
             if self.reader.table.wide or np.mean(self.vials(groups)[groups.of_row[self.timed]] > 1) > 0.5:
                 columns.append(column)

@@ -33,7 +33,9 @@ def read_trial(reader: Reader, identity: Identity, plots: list[Plot], days: Floa
     )
     if baselines:
         reader.take("block")
-        reader.account["differences"] = f"within each {listed(pairing)}" if pairing else "not paired"
+        reader.account["differences"] = (
+            f"within each {listed(pairing)}" if pairing else "not paired, as the plots are in no blocks"
+        )
     block_names = _names(identity, plots, pairing)
     if own_blocks := [column for column in pairing if column in blocks]:
         reader.notices += _about_crowded_blocks(block_names, own_blocks)

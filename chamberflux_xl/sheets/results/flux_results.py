@@ -45,7 +45,8 @@ _GLOSSARY = {
     ),
     "plot_flux": "Scaled from a chamber on a band to the whole plot.",
     "r2": "Of the linear regression. It never selects a scheme.",
-    "MDF, VBF": "The minimum detectable flux of the primary scheme (of LR with three samples), and the variance test.",
+    "MDF, VBF": "The minimum detectable flux of the primary scheme (of LR with three samples), "
+    "and variance-based filtering: whether the vials differ more than ambient air does.",
     "flags, rows": "Faults and warnings, and the closure's rows in your table.",
     KEY: "The name by which a formula finds the row.",
 }

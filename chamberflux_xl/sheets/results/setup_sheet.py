@@ -38,6 +38,8 @@ _ALWAYS_SHOWN_IF_DENSE = (
     "id gas closures length dead_band clock_offset height volume area temp pressure "
     "method flux_unit date plot treatment"
 ).split()
+# What an emission factor needs.
+_SHOWN_WITH_TREATMENTS = ("baseline", "n_applied")
 _OPTIONS = {option.name: option for option in fields(Options)}
 
 _YOURS = replace(style.INPUT, align="left", digits="@", size=10)
@@ -100,8 +102,11 @@ class _Setup:
         self.page.finish(last_column=_NOTE)
 
     def _is_in_use(self, name: str) -> bool:
+        options, detected = self._form.options, self._form.seen.detected
+        if name in _SHOWN_WITH_TREATMENTS and (options.treatment or detected.get("treatment")):
+            return True
         always = _ALWAYS_SHOWN_IF_DENSE if self._form.seen.is_dense else _ALWAYS_SHOWN
-        return name in always or bool(getattr(self._form.options, name) or self._form.seen.detected.get(name))
+        return name in always or bool(getattr(options, name) or detected.get(name))
 
     def _section(self, heading: str) -> None:
         self.page.put(self._row, 1, heading, replace(style.HEADING, vertical="bottom"))

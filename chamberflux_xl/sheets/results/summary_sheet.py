@@ -165,7 +165,7 @@ def _to_look_at(run: Run, pointers: Pointers) -> list[tuple[str, int, str]]:
         if kinds := _kinds(run.season, verdict):
             lines.append((f"{words}: {kinds}", verdict, "Review"))
     if notes := len(run.notices) + len(pointers.limits):
-        lines.append((f"Notes to read, further down this sheet: {notes}.", DOUBTFUL, ""))
+        lines.append((f"Read {counted(notes, 'note')} on this run, further down this sheet.", DOUBTFUL, ""))
     return lines or [("Nothing. No flux is in doubt, and no question is open.", SOUND, "")]
 
 

@@ -5,7 +5,7 @@ import re
 import openpyxl
 from pyopenvba.interpreter._values import EMPTY
 
-from chamberflux_xl.actions import buttons
+from chamberflux_xl.actions.season import press
 from tests.support.books import parts
 from tests.support.journey import eth_workbook, go_through_the_season
 
@@ -14,13 +14,13 @@ class InExcel:
     """The interpreter calculates the formulas. It has no charts, so `plotted` reads the cells that ours names."""
 
     def __init__(self, excel, monkeypatch):
-        self.excel, self.delivered, deliver = excel, [], buttons._delivered
+        self.excel, self.delivered, deliver = excel, [], press.delivered
 
         def spy(request, made, title):
             self.delivered.append(made.content)
             return deliver(request, made, title)
 
-        monkeypatch.setattr(buttons, "_delivered", spy)
+        monkeypatch.setattr(press, "delivered", spy)
 
     def press(self, sheet):
         self.excel.do(f'Worksheets("{sheet}").Activate\nRange("B2").Select')

@@ -62,7 +62,7 @@ def test_in_a_linked_workbook_only_failing_calls_are_entered_again(excel, entere
     excel.open(with_rows(f'<row r="1">{cells}</row>'))
     excel.press("repair")
     assert list(entered) == ["D1"]
-    assert "bound to this add-in: 1." in excel.messages[0]
+    assert "now use the add-in on this computer: 1." in excel.messages[0]
 
 
 def test_opening_a_workbook_binds_it(excel, entered):

@@ -45,9 +45,13 @@ Private Sub Repair(ByVal book As Workbook)
     If TryPythonAgain() Then Application.CalculateFull
     If Not CalculatesTwins() Then turned = TurnTwinsBack(book, refused)
     bound = BindToAddIn(book, refused)
-    report = "Links and formulas bound to this add-in: " & bound & "."
+    report = "No link or formula needed repair."
+    If bound + refused > 0 Then
+        report = "Links and formulas that were repaired, and now use the add-in on this computer: " & bound & "."
+    End If
     If turned > 0 Then report = "This Excel cannot calculate CFX_ formulas, so they are CF_ formulas again."
-    If refused > 0 Then report = report & vbLf & "Excel refused to change " & refused & "."
+    If refused > 0 Then report = report & vbLf & "Excel refused to change " & refused & _
+        ", perhaps because their sheet is protected."
     Tell report & vbLf & vbLf & "If a formula still shows #NAME?, unprotect its sheet and repair again, " & _
         "or select it and enter it again.", vbInformation
 #End If
