@@ -214,13 +214,13 @@ def address_of(index):
     return f"DC{index + 10}"
 
 
-def book_of(formulas):
+def book_of(formulas, cases=CASES):
     cells = {"DA1": ArrayFormula("DA1:DA2", "={3;4}")}
     for (name, odd), column in _COLUMNS.items():
         cells |= {f"{column}{row}": value for row, value in enumerate(RANGES[name], 1)}
         if odd:
             cells[f"{column}3"] = _in_a_cell(ODD[odd])
-    for index, (case, text) in enumerate(zip(CASES, formulas, strict=True)):
+    for index, (case, text) in enumerate(zip(cases, formulas, strict=True)):
         place = address_of(index)
         cells[place] = ArrayFormula(place, f"={text}") if case.name == "FILTER" else f"={text}"
     return build(cells)
