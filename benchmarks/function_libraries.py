@@ -10,12 +10,11 @@ import subprocess
 import sys
 import time
 
+from chamberflux_xl.calculation.recalc import recalculate
+from chamberflux_xl.xlsx.addresses import parse_address
 from tests.support import sweep
 from tests.support.books import agree, stored
 from tests.support.engines import by_formulon, by_ironcalc
-
-from chamberflux_xl.calculation.recalc import recalculate
-from chamberflux_xl.xlsx.addresses import parse_address
 
 STARTS = {"IronCalc": "import ironcalc", "formulon": "import formulon; formulon.eval_formula('=1')"}
 
@@ -24,7 +23,9 @@ def sure_answers() -> dict[sweep.Case, object]:
     result = recalculate(sweep.book_of(case.formula for case in sweep.CASES))
     values, declined = stored(result.content), {finding.address for finding in result.not_calculated}
     places = map(sweep.address_of, range(len(sweep.CASES)))
-    return {case: values.get(at, "") for case, at in zip(sweep.CASES, places, strict=True) if at not in declined}
+    return {
+        case: values.get(at, "") for case, at in zip(sweep.CASES, places, strict=True) if at not in declined
+    }
 
 
 @contextlib.contextmanager
@@ -43,9 +44,13 @@ for name, engine in {"IronCalc": by_ironcalc, "formulon": by_formulon}.items():
     with silence():
         value = engine(content)
     found = (value(0, *parse_address(sweep.address_of(index))) for index in range(len(answers)))
-    wrong = [c for c, got in zip(answers, found, strict=True) if not agree("" if got is None else got, answers[c])]
+    wrong = [
+        c for c, got in zip(answers, found, strict=True) if not agree("" if got is None else got, answers[c])
+    ]
     start = time.perf_counter()
     subprocess.run([sys.executable, "-c", STARTS[name]], check=True)
     functions = sorted({case.name for case in wrong})
-    print(f"{name} starts in {time.perf_counter() - start:.1f} s, and differs on {len(wrong):,} calls", end=" ")
+    print(
+        f"{name} starts in {time.perf_counter() - start:.1f} s, and differs on {len(wrong):,} calls", end=" "
+    )
     print(f"of {len(functions)} functions:", *functions)

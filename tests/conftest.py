@@ -1,7 +1,12 @@
+import gc
+import os
 from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Each core has a worker already. Before numpy is imported.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded",
@@ -12,6 +17,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Python would search all modules and tests for garbage again and again."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(200_000)
 
 
 @pytest.fixture(autouse=True, scope="session")

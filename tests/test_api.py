@@ -4,7 +4,6 @@ import dataclasses
 import io
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -12,6 +11,7 @@ import chamberflux_xl as cf
 from tests.support.command import chamberflux
 from tests.support.data import CASES
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 from tests.support.tables import CLEAN, LINEAR, run_flux
 
 SEASON = ROOT / "examples" / "season.csv"
@@ -35,9 +35,7 @@ def test_a_path_and_a_frame_give_the_commands_table():
 
 def test_totals_are_those_of_the_sheet(tmp_path):
     chamberflux("flux", SEASON, "--cv", 2, "-o", tmp_path / "out.xlsx")
-    header, *rows = openpyxl.load_workbook(tmp_path / "out.xlsx")["Totals"].iter_rows(
-        min_row=6, values_only=True
-    )
+    header, *rows = opened(tmp_path / "out.xlsx")["Totals"].iter_rows(min_row=6, values_only=True)
     found = cf.totals(SEASON, cv=2)
     assert [*found, "key"] == list(header)
     assert found["Total"].tolist() == pytest.approx([row[7] for row in rows])

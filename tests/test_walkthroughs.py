@@ -16,6 +16,7 @@ from tests.support.engines import by_ironcalc
 from tests.support.host import Host, set_up, setting, texts
 from tests.support.manual import blocks, first_command, page, prose, rows, shown, stated
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 from tests.support.templates import values_of
 
 FLUX, SEASON = page("first-flux.md"), page("first-season.md")
@@ -181,7 +182,7 @@ def test_the_command_prints_and_writes_what_the_page_says(trial):
 
 def test_the_button_asks_and_answers_as_the_page_says(tmp_path):
     host = Host.with_notes(tmp_path)
-    host.book = openpyxl.load_workbook(TRIAL)
+    host.book = opened(TRIAL)
     asked, answered = re.findall(r'message (?:now )?says "(.*?)"', prose(SEASON))
     assert host.run(sheet="Field", selection="A5").startswith(asked)
     assert [list(row) for row in host.book["Setup"].iter_rows(5, 6, 1, 2, True)] == rows(

@@ -4,10 +4,11 @@ import math
 import operator
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from chamberflux_xl.calculation.local_text import may_be_a_number, plain_number
 from chamberflux_xl.calculation.syntax import NotCalculable
-from chamberflux_xl.formulas.cells import NA, NUM, VALUE, Cell, CellError, Value
+from chamberflux_xl.formulas.cells import NA, NUM, VALUE, Cell, CellError, Grid, Value
 
 DIV0 = "#DIV/0!"
 MOST_ARRAY_CELLS = 2_000_000
@@ -52,6 +53,8 @@ def without_residue(total: float, last_term: float) -> float:
 
 
 def to_number(cell: Cell) -> float:
+    if type(cell) is float:
+        return cell
     value = checked(cell)
     if not isinstance(value, str):
         return float(value or 0)
@@ -192,7 +195,13 @@ def for_each(function: Callable[..., Cell], values: Sequence[Value]) -> Value:
         return attempt(function, *values)
     rows, columns = max(map(len, grids)), max(len(grid[0]) for grid in grids)
     check_array_size(rows * columns)
-    return [
-        [attempt(function, *[element(value, row, column) for value in values]) for column in range(columns)]
-        for row in range(rows)
-    ]
+    spread = (_spread(value, rows, columns) for value in values)
+    return [list(map(partial(attempt, function), *cells)) for cells in zip(*spread, strict=True)]
+
+
+def _spread(value: Value, rows: int, columns: int) -> Grid:
+    if not isinstance(value, list):
+        return [[value] * columns] * rows
+    if (len(value), len(value[0])) == (rows, columns):
+        return value
+    return [[element(value, row, column) for column in range(columns)] for row in range(rows)]

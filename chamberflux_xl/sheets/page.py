@@ -3,7 +3,6 @@
 import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Any
@@ -119,6 +118,8 @@ class Draft(Workbook):
         super().__init__()
         self.long_tables: dict[str, LongTable] = {}
         self.pages: dict[str, Page] = {}
+        # As openpyxl numbers them, by the look and whether it keeps a text as text.
+        self.known_styles: dict[tuple[Style, bool], StyleArray] = {}
 
     def arrange(self, first: Sequence[str]) -> None:
         """Those of these sheets that there are come first, in this order."""
@@ -167,7 +168,6 @@ class Page:
         self._tables: list[tuple[Cells, list[int]]] = []
         self._last_reserved = self._shared_formulas = 0
         self._labels: dict[str, tuple[int, int]] = {}
-        self._known_styles: dict[tuple[Style, bool], Any] = {}
         for column, width in enumerate(widths, 1):
             self.sheet.column_dimensions[get_column_letter(column)].width = width
         self.sheet.sheet_view.showGridLines = False
@@ -201,12 +201,12 @@ class Page:
                 if not look.boxed:
                     self._labels.setdefault(value, (row, column))
         # openpyxl looks up each part of a style for each cell, which is most of a large table's time.
-        if (look, mistakable) not in self._known_styles:
+        if (known := self.book.known_styles.get((look, mistakable))) is None:
             cell._style = StyleArray()
             look.apply(cell)
             cell.quotePrefix = mistakable
-            self._known_styles[look, mistakable] = copy(cell._style)
-        cell._style = copy(self._known_styles[look, mistakable])
+            known = self.book.known_styles[look, mistakable] = cell._style
+        cell._style = StyleArray(known)
         return cell
 
     def paragraph(

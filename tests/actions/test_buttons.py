@@ -1,9 +1,7 @@
 """What the buttons answer, whichever host asks."""
 
-import io
 from pathlib import Path
 
-import openpyxl
 import pytest
 from openpyxl.worksheet.formula import ArrayFormula
 
@@ -13,6 +11,7 @@ from tests.support.books import FLUX, SERIES, build, link_the_add_in, parts, sto
 from tests.support.buttons import pressed
 from tests.support.data import CASES
 from tests.support.ooxml import assert_valid
+from tests.support.opening import opened
 
 FAILING = SERIES | {
     "B2": "#N/A",
@@ -57,7 +56,7 @@ def test_the_copy_with_values_needs_no_add_in(tmp_path):
     copy = (tmp_path / "Values.xlsx").read_bytes()
     assert_valid(tmp_path / "Values.xlsx")
     assert [name for name, part in parts(copy).items() if b"CF_" in part or b"xternalLink" in part] == []
-    book = openpyxl.load_workbook(io.BytesIO(copy))
+    book = opened(copy)
     assert [book["Data"][cell].value for cell in ("C1", "C3", "D1", "D2")] == pytest.approx([20, 5, 1, 3])
     assert (book["Data"]["C2"].value, stored(copy)["C2"]) == ("=C1*2", pytest.approx(40))
     assert list(book.defined_names) == ["kept"]

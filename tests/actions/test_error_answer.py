@@ -3,12 +3,12 @@
 import re
 from itertools import accumulate
 
-import openpyxl
 import pytest
 from openpyxl.utils import get_column_letter
 
 from tests.support.command import chamberflux
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 from tests.support.templates import QUICK, WORKBOOKS, filled, named_cell, table_below, values_of
 
 SHIPPED = WORKBOOKS / "ErrorAnalysis.xlsm"
@@ -154,7 +154,7 @@ def test_every_chart_is_within_the_windows_width(analyze, inputs):
 
 
 def test_the_shipped_sheets_fit_the_window():
-    book = openpyxl.load_workbook(SHIPPED)
+    book = opened(SHIPPED)
     assert max(right_edges(book[name])[-1] for name in ("Inputs", "Answer", "Results")) <= WINDOW_WIDTH
     # Down to the fifth-best method, and to the last plan.
     assert bottom_edge(book["Answer"], 13) <= WINDOW_HEIGHT

@@ -1,10 +1,8 @@
 """The copy that calculates without the add-in, and the twins in recalc, Explain and Copy with values."""
 
-import io
 import re
 from pathlib import Path
 
-import openpyxl
 import pytest
 from openpyxl.formatting.rule import FormulaRule
 from openpyxl.worksheet.datavalidation import DataValidation
@@ -35,6 +33,7 @@ from tests.support.command import chamberflux
 from tests.support.engines import by_formulon, by_ironcalc, differences_from_stored
 from tests.support.needs import ROOT
 from tests.support.ooxml import assert_valid
+from tests.support.opening import opened
 
 TWIN = "CFX_LR(A1:A4,B1:B4,2)"
 SHEET = "xl/worksheets/sheet1.xml"
@@ -76,7 +75,7 @@ def test_calls_become_twins_or_values_and_nothing_else_is_renamed(tmp_path):
     ):
         assert words in report
     assert "The name lacking gives an error" in report
-    defined = openpyxl.load_workbook(io.BytesIO(copy)).defined_names
+    defined = opened(copy).defined_names
     assert [defined[name].attr_text for name in names] == ["CFX_LR({0,1},{0,5},1)", "CF_EF(2,1,100)"]
     assert [name for name, part in parts(copy).items() if b"xternalLink" in part] == []
     (tmp_path / "copy.xlsx").write_bytes(copy)
@@ -123,7 +122,7 @@ def test_a_second_pass_changes_nothing_and_old_definitions_are_replaced():
     once, _ = portable(
         build(SERIES | {"C1": f"={FLUX}"}, {"cfx_lr": "1", "cfxpart_gone": "2", "CFX_MINE": "3"})
     )
-    names = openpyxl.load_workbook(io.BytesIO(once)).defined_names
+    names = opened(once).defined_names
     assert [name in names for name in ("cfx_lr", "cfxpart_gone", "CFX_LR", "CFX_MINE")] == [
         False,
         False,

@@ -3,7 +3,6 @@
 import random
 from pathlib import Path
 
-import openpyxl
 import pytest
 from openpyxl.comments import Comment
 from openpyxl.formatting.rule import CellIsRule
@@ -17,6 +16,7 @@ from tests.support.buttons import pressed
 from tests.support.command import chamberflux
 from tests.support.host import Host, set_up
 from tests.support.ooxml import assert_valid
+from tests.support.opening import opened
 from tests.support.seasons import FIRST, SEASON, SECOND, THIRD, cells_of, vials
 from tests.support.templates import QUICK, filled, table_below, values_of
 
@@ -185,14 +185,14 @@ def test_the_offered_lookups_find_their_row_and_never_give_0(host):
 def test_the_new_workbook_for_a_csv_is_whole(tmp_path):
     reply = pressed("fluxes", tmp_path, build(cells_of(SEASON)), "Data", "B2", holds_sheets=False)
     assert_valid(Path(reply.path))
-    sheet = openpyxl.load_workbook(reply.path)["Fluxes"]
+    sheet = opened(reply.path)["Fluxes"]
     assert (reply.kind, sheet.freeze_panes, sheet.print_area[:14]) == ("open", "C5", "'Fluxes'!$A$1:")
 
 
 def test_a_new_workbook_keeps_the_users_cells_on_earlier_results(host):
     host.book["Fluxes"]["AH5"] = "after rain"
     reply = pressed("fluxes", host.folder, to_bytes(host.book), "Data", "B2", holds_sheets=False)
-    assert openpyxl.load_workbook(reply.path)["Fluxes"]["AH5"].value == "after rain"
+    assert opened(reply.path)["Fluxes"]["AH5"].value == "after rain"
     assert '"Fluxes 2"' in reply.message
 
 

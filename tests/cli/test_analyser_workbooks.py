@@ -1,6 +1,5 @@
 """The command's workbook of an analyser's run, run again."""
 
-import openpyxl
 import pytest
 
 from chamberflux_xl.readers.analysers.plain_long import LEAST_BYTES
@@ -9,6 +8,7 @@ from tests.support.command import chamberflux
 from tests.support.field_days import CHAMBER, steady_log, true_fluxes
 from tests.support.host import Host, decide, set_up, setting, texts
 from tests.support.needs import analyser_file
+from tests.support.opening import opened
 from tests.support.two_days import logger_rows, near, of_co2, simulated_day
 
 WINDOW = ["", "", "window 30 to 90", "a late lid"]
@@ -22,7 +22,7 @@ def days(tmp_path):
 def run(folder, *arguments, name="again.xlsx"):
     ran = chamberflux("flux", *arguments, "-o", folder / name)
     assert ran.code == 0, ran.err
-    return openpyxl.load_workbook(folder / name)
+    return opened(folder / name)
 
 
 def results(book, column="LR"):
@@ -112,9 +112,7 @@ def test_a_loggers_long_table_is_copied(tmp_path):
 def test_beyond_the_limit_it_holds_the_field_sheet(tmp_path, days, monkeypatch):
     monkeypatch.setattr(log_copies, "MOST_CELLS", 1000)
     path = decided(tmp_path, days[0].log, "--closures", days[0].sheet)
-    assert "no copy of your readings: they would take over 1,000 cells" in texts(
-        openpyxl.load_workbook(path)["Summary"]
-    )
+    assert "no copy of your readings: they would take over 1,000 cells" in texts(opened(path)["Summary"])
     chamberflux("flux", path).assert_refused("Name the lab's own files as well")
     days[0].sheet.unlink()
     book = run(tmp_path, days[0].log, path)

@@ -4,7 +4,6 @@ import csv
 import shutil
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import chamberflux_xl
@@ -12,6 +11,7 @@ from tests.support import gc
 from tests.support.command import chamberflux
 from tests.support.host import decide, set_up, setting, texts
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 from tests.support.seasons import FIRST, SEASON, SECOND, THIRD, vials
 from tests.support.templates import rows_below
 
@@ -34,7 +34,7 @@ def write(name, fluxes, dated=True):
 def run(*arguments, output="out.xlsx"):
     ran = chamberflux("flux", *arguments, "-o", output)
     assert ran.code == 0, ran.err
-    return ran, openpyxl.load_workbook(output)
+    return ran, opened(output)
 
 
 def column(book, header="LR"):
@@ -63,7 +63,7 @@ def test_it_opens_on_the_summary_with_fluxes_first_and_values_stored():
     assert (
         [sheet.title for sheet in book if sheet.sheet_view.tabSelected] == [book.active.title] == ["Summary"]
     )
-    stored = openpyxl.load_workbook("out.xlsx", data_only=True)
+    stored = opened("out.xlsx", data_only=True)
     assert [stored["Fluxes"]["A1"].value, stored["Review"]["B4"].value] == ["Fluxes", pytest.approx(11)]
 
 

@@ -1,10 +1,8 @@
 """What the sheets and the PDF show of an analyser's run. All readings are simulated."""
 
-import io
 import re
 
 import numpy as np
-import openpyxl
 import pytest
 
 from chamberflux_xl.calculation.recalc import recalculate
@@ -22,6 +20,7 @@ from tests.support.analyser_season import EVERY_S, FIRST_START_S, write_season
 from tests.support.command import chamberflux
 from tests.support.host import texts
 from tests.support.libreoffice import calculated
+from tests.support.opening import opened
 from tests.support.templates import rows_below, values_of
 
 SOUND, SPOILT, EMPTY = "2026-05-04 / P1", "2026-05-04 / P2", "2026-05-11 / P9"
@@ -56,7 +55,7 @@ def content(season, tmp_path_factory):
 
 
 def picking(content, closure):
-    book = openpyxl.load_workbook(io.BytesIO(content))
+    book = opened(content)
     book["Review"]["G3"] = closure
     return to_bytes(book)
 
@@ -82,7 +81,7 @@ def lines(review, gas):
 
 
 def decided(content, folder, *rows):
-    book = openpyxl.load_workbook(io.BytesIO(content))
+    book = opened(content)
     for number, row in enumerate(rows, 5):
         for column, cell in enumerate(row, 1):
             book["Decisions"].cell(number, column, cell)

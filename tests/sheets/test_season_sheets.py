@@ -1,9 +1,6 @@
 """What Summary, Flux overview, Review and the PDF show of the shipped season."""
 
-import io
-
 import numpy as np
-import openpyxl
 import pytest
 
 from chamberflux_xl.calculation.recalc import recalculate
@@ -13,6 +10,7 @@ from chamberflux_xl.sheets.saving import to_bytes
 from tests.support.command import chamberflux
 from tests.support.host import texts
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 from tests.support.templates import rows_below, values_of
 
 SEASON = ROOT / "examples" / "season.csv"
@@ -31,7 +29,7 @@ def content(tmp_path_factory):
 
 
 def reviewed(content, closure):
-    book = openpyxl.load_workbook(io.BytesIO(content))
+    book = opened(content)
     book["Review"]["G3"] = closure
     result = recalculate(to_bytes(book))
     assert result.not_calculated == []

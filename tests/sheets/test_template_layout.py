@@ -2,13 +2,13 @@
 
 from functools import cache
 
-import openpyxl
 import pytest
 from openpyxl.utils import get_column_letter
 
 from chamberflux_xl.formulas import FORMULAS
 from chamberflux_xl.sheets import style
 from chamberflux_xl.sheets.page import MESSAGES_PREFIX
+from tests.support.opening import opened
 from tests.support.templates import WORKBOOKS, named_cell
 
 NAMES = ("CEAT", "CBC", "GF-Band", "FluxCalculations", "ChamberModels", "ProtocolScore")
@@ -18,7 +18,7 @@ SCREEN_WIDTH, SCREEN_HEIGHT = 177, 355
 
 @cache
 def template(name):
-    return openpyxl.load_workbook(WORKBOOKS / f"{name}.xlsx")
+    return opened(WORKBOOKS / f"{name}.xlsx")
 
 
 def is_input(cell):

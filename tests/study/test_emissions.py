@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -11,6 +10,7 @@ import chamberflux_xl as cf
 from tests.support.command import chamberflux
 from tests.support.needs import ROOT
 from tests.support.ooxml import assert_valid
+from tests.support.opening import opened
 
 pytestmark = pytest.mark.filterwarnings("ignore::chamberflux_xl.FluxNote")
 DATA = ROOT / "tests" / "data"
@@ -248,7 +248,7 @@ def test_the_sheets_and_their_charts(tmp_path):
         == 0
     )
     assert_valid(tmp_path / "x.xlsx")
-    book = openpyxl.load_workbook(tmp_path / "x.xlsx")
+    book = opened(tmp_path / "x.xlsx")
     rows = [row for row in book["Emissions"].iter_rows() if row[2].value == "=urea"]
     assert {row[2].data_type for row in rows} == {"s"}
     total, factor, difference, in_model, equivalent, scaled = (row[3].value for row in rows[:6])

@@ -1,7 +1,6 @@
 """The unit of the fluxes: all that is a flux follows it, and no total does."""
 
 import numpy as np
-import openpyxl
 import pytest
 
 import chamberflux_xl as cf
@@ -11,6 +10,7 @@ from tests.support import seasons
 from tests.support.command import chamberflux
 from tests.support.host import Host, set_up
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 from tests.support.tables import numbers
 
 pytestmark = pytest.mark.filterwarnings("ignore::chamberflux_xl.api.FluxNote")
@@ -151,7 +151,7 @@ def test_the_workbook_shows_small_fluxes_and_keeps_the_unit(tmp_path):
     (tmp_path / "a.csv").write_text(TWO_GASES)
     units = ["--flux-unit", "N2O=g/m2/d", "--flux-unit", "CO2=umol/m2/s"]
     assert chamberflux("flux", tmp_path / "a.csv", "--height", 1, "--method", "LR", *units).code == 0
-    book = openpyxl.load_workbook(tmp_path / "a-fluxes.xlsx", data_only=True)
+    book = opened(tmp_path / "a-fluxes.xlsx", data_only=True)
     for name in ("Fluxes", "Flux overview", "Review", "Flux charts"):
         cells = [cell for row in book[name].iter_rows(max_row=90) for cell in row]
         assert {cell.number_format for cell in cells if cell.value == pytest.approx(0.0024)} == {"0.00000"}

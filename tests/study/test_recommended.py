@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -12,6 +11,7 @@ from benchmarks.seasons import SCENARIOS, Design, Scenario, rise, season, transp
 from scripts.example_season import DAYS_AFTER_APPLICATION, true_n2o_flux
 from tests.support.command import chamberflux
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 from tests.support.tables import CLEAN
 from tests.support.templates import table_below
 
@@ -163,9 +163,7 @@ def test_the_correction_is_exact_for_the_real_times(method):
 
 
 def test_every_name_of_the_error_analysis_is_accepted():
-    printed = table_below(
-        openpyxl.load_workbook(ROOT / "workbooks" / "ErrorAnalysis.xlsm")["Results"], "Method"
-    )
+    printed = table_below(opened(ROOT / "workbooks" / "ErrorAnalysis.xlsm")["Results"], "Method")
     table, truth = exact(minutes=(0, 30, 60))
     assert {"LR-CBC", "Gold", "HMR-CBC (HM curve)"} < printed.keys()
     for name in [*printed, "HM", "HM-CBC"]:
@@ -262,7 +260,7 @@ def test_the_guidelines_choices_under_the_threshold(choice, screen):
 
 def test_the_sheet_shows_why_and_the_methods_say_it_once(tmp_path):
     assert chamberflux("flux", EXAMPLE, "--cv", 2, "-o", tmp_path / "out.xlsx").code == 0
-    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    book = opened(tmp_path / "out.xlsx")
     candidates = table_below(book["Method choice"], "Method")
     # The example's soils lose about 16 % by LR.
     assert (candidates["LR"]["N2O bias"], candidates["LR-CBC"]["N2O bias"]) == pytest.approx((-16, 0), abs=2)
@@ -281,7 +279,7 @@ def test_three_vials_are_compared_with_four(tmp_path):
     table = without_soil(exact(minutes=(0, 10, 25, 60))[0])
     table.to_csv(tmp_path / "t.csv", index=False)
     chamberflux("flux", tmp_path / "t.csv", "-o", tmp_path / "out.xlsx")
-    rows = openpyxl.load_workbook(tmp_path / "out.xlsx")["Method choice"].iter_rows(values_only=True)
+    rows = opened(tmp_path / "out.xlsx")["Method choice"].iter_rows(values_only=True)
     (found,) = (row for row in rows if str(row[0]).startswith("N2O, "))
     hours, concs = np.array([0, 10, 25, 60]) / 60, table[CONC].to_numpy().reshape(-1, 4).mean(axis=0)
     slopes = (
@@ -328,5 +326,5 @@ def test_the_sheet_does_not_say_that_soil_data_are_missing_for_ch4(tmp_path):
     table, _ = season(SMALL, Scenario(), 1)
     table.assign(**{"CH4 (ug C/m3)": table.pop(CONC) + 600}).to_csv(tmp_path / "t.csv", index=False)
     chamberflux("flux", tmp_path / "t.csv", "-o", tmp_path / "out.xlsx")
-    said = openpyxl.load_workbook(tmp_path / "out.xlsx")["Method choice"]["A5"].value
+    said = opened(tmp_path / "out.xlsx")["Method choice"]["A5"].value
     assert said.startswith("CH4 is never corrected with soil data")

@@ -3,7 +3,6 @@
 import csv
 
 import numpy as np
-import openpyxl
 import pytest
 
 from chamberflux_xl.core.detection import minimum_detectable_flux, pooled_detection_limits
@@ -15,6 +14,7 @@ from tests.support.command import chamberflux
 from tests.support.data import CASES
 from tests.support.needs import ROOT
 from tests.support.ooxml import assert_valid
+from tests.support.opening import opened
 from tests.support.seasons import SHEETS
 from tests.support.tables import (
     CLEAN,
@@ -164,7 +164,7 @@ def test_each_vial_gets_its_own_temperature_on_request(flux):
 def test_the_methods_name_the_convention(tmp_path, options, words):
     (tmp_path / "t.csv").write_text(WARMING)
     chamberflux("flux", tmp_path / "t.csv", *options)
-    assert words in openpyxl.load_workbook(tmp_path / "t-fluxes.xlsx")["Flux settings"]["A5"].value
+    assert words in opened(tmp_path / "t-fluxes.xlsx")["Flux settings"]["A5"].value
 
 
 def test_a_temperature_noted_only_beside_an_excluded_vial_counts(flux):
@@ -241,7 +241,7 @@ def test_the_shipped_season_recovers_its_true_emissions(tmp_path):
     ran = chamberflux("flux", SEASON, "--cv", 2, "-o", tmp_path / "out.xlsx")
     assert "Fluxes: 190 of 192" in ran.out
     assert_valid(tmp_path / "out.xlsx")
-    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    book = opened(tmp_path / "out.xlsx")
     (total,) = (
         row[7]
         for row in book["Totals"].iter_rows(values_only=True)
@@ -266,7 +266,7 @@ def test_names_stay_text_and_the_methods_claim_only_what_was_done(tmp_path):
     )
     for output in ("out.xlsx", "out.csv"):
         assert chamberflux("flux", tmp_path / "t.csv", "-o", tmp_path / output).code == 0
-    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    book = opened(tmp_path / "out.xlsx")
     assert [(cell.value, cell.data_type) for cell in book["Fluxes"]["A"][4:]] == [
         (name, "s") for name in names
     ]
@@ -294,7 +294,7 @@ def test_nothing_is_replaced_unasked(tmp_path):
 
 def test_the_button_reads_the_selection(tmp_path):
     reply = pressed("fluxes", tmp_path, build(as_cells(CLEAN, 3) | {"Fluxes!A1": "mine"}), "Data", "A3:E7")
-    book = openpyxl.load_workbook(reply.path)
+    book = opened(reply.path)
     assert "Fluxes" not in book.sheetnames
     header, row = book["Fluxes 2"].iter_rows(min_row=4, values_only=True)
     assert (row[header.index("LR")], row[-1]) == (pytest.approx(LINEAR[0]), "4-7")

@@ -3,11 +3,11 @@
 import re
 
 import numpy as np
-import openpyxl
 import pytest
 
 from tests.support.command import chamberflux
 from tests.support.data import CASES
+from tests.support.opening import opened
 from tests.support.tables import numbers, run_flux
 
 
@@ -20,7 +20,7 @@ def field(closures):
 def totals_of(tmp_path, content, *options):
     (tmp_path / "field.csv").write_text(content)
     assert chamberflux("flux", tmp_path / "field.csv", "--height", 1, *options).code == 0
-    rows = openpyxl.load_workbook(tmp_path / "field-fluxes.xlsx")["Totals"].iter_rows(values_only=True)
+    rows = opened(tmp_path / "field-fluxes.xlsx")["Totals"].iter_rows(values_only=True)
     # The count, the total, its SE, the unit and the note.
     return {row[1:4]: (*row[6:9], *row[11:13]) for row in rows if row[0] == "N2O"}
 
@@ -211,7 +211,7 @@ def test_a_plot_that_lacks_soil_data_on_any_date_has_no_corrected_total(tmp_path
 def test_a_season_without_soil_data_at_its_start_has_no_corrected_totals(tmp_path):
     ran = chamberflux("flux", CASES / "results" / "nosoil_first.csv", "--cv", 2, "-o", tmp_path / "x.xlsx")
     assert "no total of corrected_flux" in ran.out
-    rows = list(openpyxl.load_workbook(tmp_path / "x.xlsx")["Totals"].iter_rows(values_only=True))
+    rows = list(opened(tmp_path / "x.xlsx")["Totals"].iter_rows(values_only=True))
     corrected = [row for row in rows if row[:2] == ("N2O", "corrected flux")]
     assert [(row[7], "soil data" in row[12]) for row in corrected] == [(None, True)] * 15
     (urea,) = (row for row in rows if row[:4] == ("N2O", "flux", "urea", "mean"))

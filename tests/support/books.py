@@ -14,6 +14,7 @@ from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.sheets.saving import to_bytes
 from chamberflux_xl.xlsx.package import Package
 from tests.support.data import CASES
+from tests.support.opening import opened
 
 # The concentration rises by 10 an hour, so the linear flux is 10 H.
 SERIES = {"A1": 0, "A2": 1, "A3": 2, "A4": 3, "B1": 400, "B2": 410, "B3": 420, "B4": 430}
@@ -57,7 +58,7 @@ def with_rows(rows):
 
 
 def stored(content, sheet="Data"):
-    rows = openpyxl.load_workbook(io.BytesIO(content), data_only=True)[sheet].iter_rows()
+    rows = opened(content, data_only=True)[sheet].iter_rows()
     return {cell.coordinate: cell.value for row in rows for cell in row if cell.value is not None}
 
 
@@ -84,7 +85,7 @@ def portable(content):
 
 def calculated_case(name):
     content = recalculate((CASES / "files" / name).read_bytes()).content
-    return stored(content, openpyxl.load_workbook(io.BytesIO(content)).sheetnames[0])
+    return stored(content, opened(content).sheetnames[0])
 
 
 def link_the_add_in(book):

@@ -38,7 +38,7 @@ class Calc:
             f"--accept=pipe,name={pipe};urp;",
         ]
         settings = {"env": clean_environment() | self._variables, "start_new_session": True}
-        self.office = subprocess.Popen(["timeout", "-k", "5", "600", office, *arguments], **settings)
+        self.office = subprocess.Popen(["timeout", "-k", "5", "3600", office, *arguments], **settings)
         script = Path(__file__).with_name("uno_driver.py")
         with subprocess.Popen(
             [python, "-I", script, pipe], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, **settings

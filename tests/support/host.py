@@ -1,13 +1,12 @@
 """A stand-in for a spreadsheet program, quick enough for many presses of the button."""
 
-import io
-
-import openpyxl
+from openpyxl.worksheet.cell_range import CellRange
 
 from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.sheets.saving import to_bytes
 from tests.support.books import build
 from tests.support.buttons import pressed
+from tests.support.opening import opened
 from tests.support.seasons import SEASON, cells_of, vials
 from tests.support.templates import values_of
 
@@ -42,7 +41,7 @@ class Host:
     def __init__(self, folder, fluxes=SEASON, content=None):
         self.folder, self.book = (
             folder,
-            openpyxl.load_workbook(io.BytesIO(content or build(cells_of(fluxes)))),
+            opened(content or build(cells_of(fluxes))),
         )
         self.first_message = self.run(sheet=self.book.sheetnames[0])
 
@@ -50,7 +49,7 @@ class Host:
     def with_notes(cls, folder):
         """One whose workbook has no table, and has not been run."""
         host = cls.__new__(cls)
-        host.folder, host.book = folder, openpyxl.load_workbook(io.BytesIO(build({"A1": "my notes"})))
+        host.folder, host.book = folder, opened(build({"A1": "my notes"}))
         host.book.active.title = "Notes"
         return host
 
@@ -65,20 +64,22 @@ class Host:
     def _take(self, reply):
         assert reply.kind == "sheets", reply.message
         self.shown_first = reply.placings[0].name
-        source = openpyxl.load_workbook(reply.path)
+        source = opened(reply.path)
         for name, kept_as, blocks, _, _ in reply.placings:
             if kept_as:
                 self.book.copy_worksheet(self.book[name]).title = kept_as
             target = self.book[name] if name in self.book else self.book.create_sheet(name)
             if not blocks:
-                target.delete_rows(1, target.max_row)
-            for block in blocks.split() or [source[name].dimensions]:
-                for row in source[name][block if ":" in block else f"{block}:{block}"]:
-                    for cell in row:
-                        target[cell.coordinate].value, target[cell.coordinate].data_type = (
-                            cell.value,
-                            cell.data_type,
-                        )
+                target._cells.clear()
+            copied = source[name]._cells
+            places = [at for block in blocks.split() for at in CellRange(block).cells] if blocks else copied
+            for place in places:
+                cell = copied.get(place)
+                if cell is not None and cell.value is not None:
+                    new = target.cell(*place)
+                    new.value, new.data_type = cell.value, cell.data_type
+                elif place in target._cells:
+                    target._cells[place].value = None
         return reply.message
 
     def type(self, rows, name="Data"):

@@ -15,6 +15,7 @@ from tests.support.needs import lab_file
 
 # Its third vial, in row 39 of the table, is far above the others.
 CLOSURE, OTHER = "21_04_18_CS10_8", "26_04_18_CS10_1"
+ALL_CLOSURES = 144
 STALE = "OUT OF DATE"
 
 
@@ -23,14 +24,14 @@ def eth_rows():
         return list(csv.DictReader(file))
 
 
-def eth_workbook():
+def eth_workbook(closures=ALL_CLOSURES):
     def cell(text):
         with suppress(ValueError):
             return float(text)
         return text
 
     def fill(book):
-        rows = eth_rows()
+        rows = eth_rows()[: 4 * closures]
         for row in [list(rows[0]), *([*map(cell, row.values())] for row in rows)]:
             book["Data"].append(row)
 
@@ -79,7 +80,7 @@ def _results(program):
     return own["LR"], total, np.trapezoid(daily, days) * 24e-5
 
 
-def go_through_the_season(program):
+def go_through_the_season(program, closures=ALL_CLOSURES):
     # Both questions are asked at once, at the top of Setup.
     assert "answer 2 questions" in program.press("Data")
     assert [row[0] for row in program.rows("Setup", "A4:B6")] == [
@@ -91,7 +92,7 @@ def go_through_the_season(program):
     for cell, answer in {"B5": "dmy", "B6": "site", "C6": "treatment", "D6": "position"}.items():
         program.type(f"Setup!{cell}", answer)
     assert f"{STALE}: Setup changed" in program.shown("Fluxes!A1")
-    assert program.press("Setup").startswith("Fluxes: 432 of 432")
+    assert program.press("Setup").startswith(f"Fluxes: {3 * closures} of {3 * closures}")
     assert program.shown("Fluxes!A1") == "Fluxes"
     flux, total, expected_total = _results(program)
     assert (flux, total) == pytest.approx((linear_flux(vials_of(CLOSURE)), expected_total), rel=1e-4)

@@ -1,15 +1,28 @@
 """LibreOffice as an independent engine, always with a profile of its own."""
 
+import atexit
+import shutil
 import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
 
 from chamberflux_xl.hosts.libreoffice.office import clean_environment
 from tests.support.needs import soffice
 from tests.support.templates import values_of
 
 
+@cache
+def _profile():
+    """One for all of this process's tests, because making it takes longer than most conversions."""
+    folder = tempfile.mkdtemp(prefix="chamberflux-profile-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
 def convert(books, folder, extension="xlsx"):
     """Load each workbook and save it in `folder`. Formulas with no stored value are calculated."""
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    profile = f"-env:UserInstallation={_profile().as_uri()}"
     subprocess.run(
         [soffice(), profile, "--headless", "--convert-to", extension, "--outdir", folder, *books],
         env=clean_environment(),

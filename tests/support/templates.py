@@ -1,12 +1,10 @@
 """The committed workbooks, with inputs changed as a user would."""
 
-import io
 from itertools import takewhile
-
-import openpyxl
 
 from chamberflux_xl.sheets.saving import to_bytes
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 
 WORKBOOKS = ROOT / "workbooks"
 # Inputs that make the error analysis short.
@@ -21,7 +19,7 @@ def named_cell(book, name):
 
 def filled(file_name, prepare=None, **inputs):
     """As an .xlsx without stored values. A list goes below its header, or down its range."""
-    book = openpyxl.load_workbook(WORKBOOKS / file_name)
+    book = opened(WORKBOOKS / file_name)
     for name, value in inputs.items():
         cell = named_cell(book, name)
         for offset, item in enumerate(
@@ -34,7 +32,7 @@ def filled(file_name, prepare=None, **inputs):
 
 
 def values_of(content):
-    return openpyxl.load_workbook(io.BytesIO(content), data_only=True)
+    return opened(content, data_only=True)
 
 
 def named_values(book, name):

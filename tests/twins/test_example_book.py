@@ -1,9 +1,7 @@
 """Formulas.xlsx, as shipped."""
 
-import io
 import re
 
-import openpyxl
 import pytest
 
 from chamberflux_xl.calculation.recalc import recalculate
@@ -11,6 +9,7 @@ from chamberflux_xl.twins.catalogue import TWINS
 from tests.support.books import calculated, parts
 from tests.support.engines import ENGINES, by_ironcalc, differences_from_stored
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 from tests.support.templates import WORKBOOKS, filled, values_of
 
 BOOK = (WORKBOOKS / "Formulas.xlsx").read_bytes()
@@ -32,7 +31,7 @@ def test_the_worked_example_finds_the_flux_that_it_was_simulated_from():
 
 
 def test_each_twin_has_an_example_whose_text_is_its_formula():
-    sheet = openpyxl.load_workbook(io.BytesIO(BOOK))["One closure"]
+    sheet = opened(BOOK)["One closure"]
     live = [sheet[cell].value.text for cell in ("C6", "D6", *(f"G{row}" for row in range(8, 23)))]
     assert [text.replace("_xlfn.", "") for text in live] == [sheet[f"I{row}"].value for row in range(6, 23)]
     assert set(re.findall(r"CFX_\w+", " ".join(live))) == TWINS.keys()

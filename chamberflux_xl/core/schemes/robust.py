@@ -18,15 +18,19 @@ def robust(batch: Batch) -> Curves:
     line = linear(batch)
     start, slope = line.start.copy(), line.slope.copy()
     moving = np.flatnonzero(np.isfinite(slope))
+    t, c, own_start, own_slope = columns(batch.t, moving), batch.c[:, moving], start[moving], slope[moving]
     for _ in range(_MOST_STEPS):
         if not len(moving):
             break
-        t, c = columns(batch.t, moving), batch.c[:, moving]
-        residuals = c - start[moving] - slope[moving] * t
-        new_start, new_slope = _weighted_line(t, c, _weights(residuals))
-        change = np.abs(new_start - start[moving]) + np.abs(new_slope - slope[moving])
-        start[moving], slope[moving] = new_start, new_slope
-        moving = moving[change > _SETTLED]
+        new_start, new_slope = _weighted_line(t, c, _weights(c - own_start - own_slope * t))
+        still = np.abs(new_start - own_start) + np.abs(new_slope - own_slope) > _SETTLED
+        own_start, own_slope = new_start, new_slope
+        if not still.all():
+            start[moving], slope[moving] = new_start, new_slope
+            kept = np.flatnonzero(still)
+            t, c = columns(t, kept), c.take(kept, axis=1)
+            moving, own_start, own_slope = moving[kept], own_start[kept], own_slope[kept]
+    start[moving], slope[moving] = own_start, own_slope
     residuals = batch.c - start - slope * batch.t
     slope_se = _standard_error(batch.t, residuals)
     return Curves.of(Model.Robust, start, slope, line.bend, slope_se, dot(residuals, residuals))
@@ -35,14 +39,26 @@ def robust(batch: Batch) -> Curves:
 def _weights(residuals: Floats) -> Floats:
     size = np.abs(residuals)
     # The floor keeps the weights defined once most samples lie exactly on the line.
-    limit = np.maximum(HUBER_K * np.median(size, axis=0) / _MAD_OF_NORMAL, 1e-15)
+    limit = np.maximum(HUBER_K * _median(size) / _MAD_OF_NORMAL, 1e-15)
     return limit / np.maximum(size, limit)
+
+
+def _median(values: Floats) -> Floats:
+    """Of each column. numpy's own would take most of the scheme's time."""
+    count = len(values)
+    if count == 4:
+        lower, higher = np.minimum(values[:2], values[2:]), np.maximum(values[:2], values[2:])
+        return (np.maximum(*lower) + np.minimum(*higher)) / 2
+    ordered = np.sort(values, axis=0)
+    return (ordered[(count - 1) // 2] + ordered[count // 2]) / 2
 
 
 def _weighted_line(t: Floats, c: Floats, weights: Floats) -> tuple[Floats, Floats]:
     total = weights.sum(axis=0)
     mean_t, mean_c = dot(weights, t) / total, dot(weights, c) / total
-    slope = dot(weights * (t - mean_t), c - mean_c) / dot(weights * (t - mean_t), t - mean_t)
+    from_mean = t - mean_t
+    weighted = weights * from_mean
+    slope = dot(weighted, c - mean_c) / dot(weighted, from_mean)
     return mean_c - slope * mean_t, slope
 
 

@@ -22,11 +22,12 @@ _ON_MAC = (
 )
 _CLOSE_EXCEL = "Close Excel, which has it open, and run the command again."
 _INSTALL = "Run chamberflux install."
-_BUTTONS = "chamberflux_xl.actions.buttons"
+# The buttons import formualizer only when a workbook needs it.
+_BUTTONS = ("chamberflux_xl.actions.buttons", "formualizer")
 # xlwings itself imports without pywin32, but its server does not.
 _MODULES = {
-    WINDOWS: ("xlwings.com_server", "chamberflux_xl.hosts.excel.udfs", _BUTTONS),
-    MAC: ("chamberflux_xl.hosts.excel.mac_request", _BUTTONS),
+    WINDOWS: ("xlwings.com_server", "chamberflux_xl.hosts.excel.udfs", *_BUTTONS),
+    MAC: ("chamberflux_xl.hosts.excel.mac_request", *_BUTTONS),
 }
 
 

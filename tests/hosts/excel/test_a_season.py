@@ -64,5 +64,6 @@ class InExcel:
 
 
 def test_the_eth_season(excel, monkeypatch):
-    excel.open(eth_workbook())
-    go_through_the_season(InExcel(excel, monkeypatch))
+    """Its first two days, because the interpreter is slow. LibreOffice goes through all of it."""
+    excel.open(eth_workbook(36))
+    go_through_the_season(InExcel(excel, monkeypatch), 36)

@@ -86,7 +86,7 @@ def test_pip_gets_all_that_the_build_reads(computer):
     script.main()
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     project, wheel = settings["project"], settings["tool"]["hatch"]["build"]["targets"]["wheel"]
-    needed = {"pyproject.toml", project["readme"], *project["license-files"], *wheel["packages"]}
+    needed = {"pyproject.toml", project["readme"], *project["license-files"], *wheel["only-include"]}
     assert computer.given_to_pip == needed | set(wheel.get("force-include", ()))
 
 

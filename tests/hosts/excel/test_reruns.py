@@ -1,12 +1,10 @@
 """Pressing a button again, through the add-in's VBA."""
 
-import io
-
-import openpyxl
 import pytest
 
 from chamberflux_xl.hosts.excel.messages import answer, decode, encode
 from tests.support.books import build
+from tests.support.opening import opened
 from tests.support.seasons import FIRST, SEASON, SECOND, SHEETS, THIRD, cells_of, kg_per_ha
 from tests.support.templates import table_below
 
@@ -89,7 +87,7 @@ def test_a_format_that_cannot_hold_the_sheets_is_left_alone(host, file_format):
     book, host.file_format = host.open(build(cells_of(SEASON))), file_format
     assert "new workbook" in run(host)
     assert [sheet.name for sheet in book.sheets_] == ["Data"]
-    new = openpyxl.load_workbook(io.BytesIO(host.opened[0]))
+    new = opened(host.opened[0])
     assert (new.sheetnames, new["Data"]["E13"].value) == (SHEETS, 422)
     assert [row["flux"] for row in table_below(new["Fluxes"], "id").values()] == pytest.approx(
         list(SEASON.values())
@@ -99,4 +97,4 @@ def test_a_format_that_cannot_hold_the_sheets_is_left_alone(host, file_format):
 def test_an_add_in_of_an_earlier_version_gets_no_sheets_to_delete(tmp_path):
     (tmp_path / "snapshot.xlsx").write_bytes(build(cells_of(SEASON)))
     kind, _, path = decode(answer(encode("fluxes", str(tmp_path), "Data", "B2")))
-    assert (kind, openpyxl.load_workbook(path).sheetnames) == ("open", SHEETS)
+    assert (kind, opened(path).sheetnames) == ("open", SHEETS)

@@ -1,16 +1,15 @@
 """The buttons' VBA, from the press to Python and back."""
 
-import io
 import sys
 import tempfile
 
-import openpyxl
 import pytest
 
 from chamberflux_xl.actions import buttons
 from chamberflux_xl.calculation.recalc import recalculate
 from chamberflux_xl.formulas import FORMULAS
 from tests.support.books import FLUX, SERIES, build, stored
+from tests.support.opening import opened
 
 SHEET = "Ölände 논 $(x)"
 BOOK = recalculate(build(SERIES | {"C1": f"={FLUX}", f"{SHEET}!B2": "=CF_E2(0.15,1,20)"})).content
@@ -34,7 +33,7 @@ def test_explain(host):
 
 def test_copy_with_values(host):
     host.press("values")
-    assert openpyxl.load_workbook(io.BytesIO(host.opened[0]))["Data"]["C1"].value == pytest.approx(20)
+    assert opened(host.opened[0])["Data"]["C1"].value == pytest.approx(20)
     assert "2 CF_ formulas" in host.messages[0]
 
 

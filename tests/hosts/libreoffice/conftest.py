@@ -3,7 +3,7 @@ import pytest
 from tests.support.calc import Calc
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def calc(tmp_path_factory):
     office = Calc(tmp_path_factory.mktemp("calc"))
     assert office.command("install").code == 0

@@ -1,9 +1,7 @@
 """Setting up, reviewing and deciding, in a real LibreOffice."""
 
-import io
 import time
 
-import openpyxl
 import pytest
 from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import PatternFill
@@ -13,6 +11,7 @@ from tests.support.command import chamberflux
 from tests.support.host import setting
 from tests.support.journey import STALE, eth_workbook, go_through_the_season
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 from tests.support.seasons import FIRST, SEASON, SECOND, cells_of
 
 
@@ -110,10 +109,10 @@ def test_lists_folds_and_colours_last_through_reruns(calc):
 
     calc.load(build(cells_of(SEASON), prepare=with_a_rule_of_the_users))
     calc.press("fluxes", "Data!B2")
-    rare = setting(openpyxl.load_workbook(io.BytesIO(calc.saved())), "Warming potentials")
+    rare = setting(opened(calc.saved()), "Warming potentials")
     calc.enter(f"Setup!{rare.coordinate}", "AR5")
     assert "kept" not in calc.press("fluxes", "Review!B2")
-    book = openpyxl.load_workbook(io.BytesIO(calc.saved()))
+    book = opened(calc.saved())
     is_folded = {
         label: book["Setup"].row_dimensions[setting(book, label).row].hidden
         for label in ("Warming potentials", "Column of times", "Sheets to join", "Yield")

@@ -1,11 +1,9 @@
 """The formulas and the menu, in a real LibreOffice."""
 
-import io
 import os
 import signal
 from pathlib import Path
 
-import openpyxl
 import pytest
 from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
@@ -23,6 +21,7 @@ from tests.support.cases import SKIPPED_OR_ZERO, by_recalc, cases_workbook, clos
 from tests.support.closures import thuenen
 from tests.support.engines import by_ironcalc
 from tests.support.lab_workbook import assert_agrees_with_r, lab_workbook
+from tests.support.opening import opened
 from tests.support.seasons import SHEETS
 from tests.support.tables import CLEAN, LINEAR, as_cells
 from tests.support.templates import WORKBOOKS, named_values, table_below, values_of
@@ -58,7 +57,7 @@ def test_formulas_that_wait_for_each_other(calc, length):
 def test_saving_and_reloading_keeps_plain_formulas(calc):
     calc.load(BOOK)
     saved = calc.saved()
-    assert openpyxl.load_workbook(io.BytesIO(saved))["Data"]["C1"].value == f"={FLUX}"
+    assert opened(saved)["Data"]["C1"].value == f"={FLUX}"
     assert stored(recalculate(saved).content)["C1"] == pytest.approx(20)
     calc.load(saved)
     calc.enter("Data!B4", "460")

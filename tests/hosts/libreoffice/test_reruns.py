@@ -1,9 +1,7 @@
 """Pressing a button again, in a real LibreOffice, after the user has built on the results."""
 
-import io
 import re
 
-import openpyxl
 import pytest
 
 from tests.support import gc
@@ -12,6 +10,7 @@ from tests.support.command import chamberflux
 from tests.support.host import setting
 from tests.support.libreoffice import convert
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 from tests.support.seasons import FIRST, RESULTS, SEASON, SECOND, SHEETS, THIRD, cells_of, kg_per_ha, vials
 from tests.support.templates import table_below, values_of
 
@@ -115,7 +114,7 @@ def test_a_wholly_new_table_is_written_with_every_row_and_column(calc, filtered)
 
 def test_the_sheets_have_all_that_the_commands_have(calc, tmp_path):
     def looks(content):
-        book = openpyxl.load_workbook(io.BytesIO(content))
+        book = opened(content)
         return {
             sheet.title: (
                 sheet.freeze_panes,
@@ -226,7 +225,7 @@ def test_the_button_goes_from_peak_areas_to_fluxes_and_again(calc, tmp_path):
         gc.write(tmp_path, GC=[gc.LIST_HEADER, *gc.injections()], Calibration=gc.CERTIFIED).read_bytes()
     )
     assert '"Sheets of standards"' in calc.press("fluxes", "GC!B2")
-    book = openpyxl.load_workbook(io.BytesIO(calc.saved()))
+    book = opened(calc.saved())
     assert setting(book, "Sheets of standards").value == "Calibration"
     for label, value in {"Chamber height": "20 cm", "Air temperature": "20"}.items():
         calc.run(f"cell('Setup!{setting(book, label).coordinate}').String = {value!r}")

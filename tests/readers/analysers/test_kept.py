@@ -2,10 +2,8 @@
 
 import dataclasses
 import datetime
-import io
 
 import numpy as np
-import openpyxl
 import pytest
 
 from chamberflux_xl.errors import UserError
@@ -20,6 +18,7 @@ from chamberflux_xl.sheets.saving import to_bytes
 from chamberflux_xl.study.samples import Source
 from tests.support.analyser_files import clock_seconds, read_logs
 from tests.support.needs import analyser_file
+from tests.support.opening import opened
 
 # Its fifth reading is at midnight.
 START = clock_seconds(datetime.datetime(2026, 5, 3, 23, 59, 56))
@@ -59,7 +58,7 @@ def logs_in(content):
 
 
 def edited(logs, change):
-    book = openpyxl.load_workbook(io.BytesIO(as_workbook(logs)))
+    book = opened(as_workbook(logs))
     change(book.active, {cell.value: cell.row for cell in book.active["A"]})
     return to_bytes(book)
 
@@ -104,7 +103,7 @@ def test_all_that_a_log_holds_comes_back():
 
 
 def test_a_scientist_can_read_the_sheet():
-    rows = list(openpyxl.load_workbook(io.BytesIO(as_workbook([invented()]))).active.values)
+    rows = list(opened(as_workbook([invented()])).active.values)
     assert rows[-11][:4] == ("time", "CO2 dry (ppm)", "CH4 (ppb)", "H2O (ppm)")
     assert rows[-10][:6] == (datetime.datetime(2026, 5, 3, 23, 59, 56), 400, 2000, 10_000, 20, 8)
 

@@ -3,7 +3,6 @@
 import re
 import statistics
 
-import openpyxl
 import pytest
 
 from scripts.example_gc_run import TRUE_RISES, example_gc_run
@@ -11,6 +10,7 @@ from tests.support.command import chamberflux
 from tests.support.gc import CERTIFIED, CHAMBER, FLUXES, LIST_HEADER, TANKS, area, injections, vials, write
 from tests.support.needs import ROOT
 from tests.support.ooxml import assert_valid
+from tests.support.opening import opened
 from tests.support.tables import numbers, run_flux
 from tests.support.templates import rows_below, values_of
 
@@ -95,7 +95,7 @@ def test_the_sheet_has_every_doubt_that_flags_the_fluxes(tmp_path):
     path = write(tmp_path, GC=[["date", *LIST_HEADER], *rows], Std=pairs)
     options = ["--standards", "Std", "--drop-standard", "0.6 ppm", *CHAMBER]
     assert chamberflux("flux", path, *options, "-o", tmp_path / "out.xlsx").code == 0
-    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    book = opened(tmp_path / "out.xlsx")
     (curve,) = rows_below(book["Calibration"], "Run")
     assert curve["Check"].split("\n") == rows_below(book["Fluxes"], "id")[0]["flags"].split("; ")
     assert 'one calibration for every "date"' in curve["Check"]
@@ -245,7 +245,7 @@ def test_the_manuals_command_gives_the_true_fluxes_and_its_sheets(tmp_path):
     options = re.search(r"chamberflux flux examples/gc_run.xlsx (.*) -o ", page)[1].split()
     assert chamberflux("flux", EXAMPLE, *options, "-o", tmp_path / "out.xlsx").code == 0
     assert_valid(tmp_path / "out.xlsx")
-    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    book = opened(tmp_path / "out.xlsx")
     assert book.sheetnames[-6:-1] == ["Method choice", "Flux charts", "Calibration", "Vials", "Flux settings"]
     per_ppm = 0.15 * 28.0134 * 101_325 / (8.314462618 * 291.15)
     n2o = [row for row in rows_below(book["Fluxes"], "id") if row["gas"] == "N2O"]

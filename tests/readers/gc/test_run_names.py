@@ -1,15 +1,15 @@
 """A column headed "run" beside peak areas says when a vial was measured, not which closure it is from."""
 
-import openpyxl
 import pytest
 
 from tests.support.command import chamberflux
 from tests.support.needs import ROOT
+from tests.support.opening import opened
 
 
 @pytest.mark.parametrize("header", ["run", "GC run"])
 def test_a_closure_whose_vials_are_in_two_runs_stays_one(header, tmp_path):
-    book = openpyxl.load_workbook(ROOT / "examples" / "gc_season.xlsx")
+    book = opened(ROOT / "examples" / "gc_season.xlsx")
     injections = book["GC"]
     injections["A4"] = header
     late = [row for row in injections.iter_rows() if {"D7-P1-40", "D7-P1-60"} & {c.value for c in row}]
