@@ -9,7 +9,7 @@ from pathlib import Path
 from unittest import mock
 
 from openpyxl.worksheet.formula import ArrayFormula
-from pyopenvba.apps.excel import ExcelApplication, _model
+from pyopenvba.apps.excel import ExcelApplication, _calc, _model
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject, method
 from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, error
 
@@ -58,6 +58,21 @@ def cells_as_workbook(book):
                 cell.data_type = "s"
 
     return build({}, prepare=fill)
+
+
+def calculate_each_cell_once(monkeypatch):
+    """As Excel does. The interpreter calculates a volatile cell anew for each formula that reads it."""
+    plain, known = _calc.Calculator.value_of, {}
+
+    def value_of(calculator, *place, force=False):
+        if not calculator._depth:
+            known.clear()
+        if force or place not in known:
+            value = plain(calculator, *place, force=force)
+            known[place] = value
+        return known[place]
+
+    monkeypatch.setattr(_calc.Calculator, "value_of", value_of)
 
 
 class PageSetup(VBAObject):
@@ -172,6 +187,7 @@ class Excel:
         self.addin = self.app.add_workbook()
         self.addin.name, self.addin.path = "chamberflux.xlam", str(folder)
         self._stand_in(monkeypatch)
+        calculate_each_cell_once(monkeypatch)
         for name, source in (our_modules(Interpreter(sys.executable)) | {"Outside": OUTSIDE}).items():
             # The interpreter has no application events: tests call the handlers.
             source = compiled(source.replace("WithEvents ", ""), MAC if mac else WINDOWS)

@@ -1,6 +1,7 @@
 """LibreOffice as an independent engine, always with a profile of its own."""
 
 import atexit
+import re
 import shutil
 import subprocess
 import tempfile
@@ -8,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from chamberflux_xl.hosts.libreoffice.office import clean_environment
+from tests.support.books import parts, with_parts
 from tests.support.needs import soffice
 from tests.support.templates import values_of
 
@@ -33,8 +35,17 @@ def convert(books, folder, extension="xlsx"):
     return [folder / f"{book.stem}.{extension}" for book in books]
 
 
+def _without_charts(content):
+    found = parts(content)
+    sheets = {
+        name: re.sub(rb"<drawing [^>]*/>", b"", xml) for name, xml in found.items() if "/worksheets/" in name
+    }
+    return with_parts(content, sheets)
+
+
 def calculated(folder, books):
+    """The values alone. Drawing the charts would take most of the time."""
     paths = [folder / f"{number}.xlsx" for number in range(len(books))]
     for path, content in zip(paths, books, strict=True):
-        path.write_bytes(content)
+        path.write_bytes(_without_charts(content))
     return [values_of(path.read_bytes()) for path in convert(paths, folder / "out")]
