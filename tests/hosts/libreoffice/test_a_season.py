@@ -64,6 +64,15 @@ def test_the_banner_notices(calc, change):
     assert STALE in calc.shown("Flux overview!A1")
 
 
+@pytest.mark.parametrize("is_automatic", [True, False])
+def test_a_run_leaves_the_way_of_calculating_as_it_was(calc, is_automatic):
+    calc.load(build(cells_of(SEASON)))
+    calc.run(f"document.enableAutomaticCalculation({is_automatic})")
+    calc.press("fluxes", "Data!B2")
+    state = calc.run("result = [document.isAutomaticCalculationEnabled(), document.hasControllersLocked()]")
+    assert state == [is_automatic, False]
+
+
 def test_reviews_chart_is_drawn_anew_for_each_closure(calc):
     def picture():
         # Reading the chart's cells would wake it, so only what is drawn counts.

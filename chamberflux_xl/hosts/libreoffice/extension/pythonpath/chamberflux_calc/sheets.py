@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -43,7 +45,29 @@ def take_sheets(source: Any, document: Any, texts: list[str], progress: Progress
         if sheets.hasByName(placing.name) and sheets.getByName(placing.name).isProtected():
             raise RuntimeError(f"the sheet {placing.name} is protected.")
     _bring_rule_styles(source, document)
-    previous = controller.getActiveSheet()
+    with _held_still(document), _held_still(source):
+        _place_sheets(source, document, placings, progress)
+    # A formula that has never been calculated tells its chart of no change, and Review would show the wrong closure.
+    document.calculate()
+    controller.setActiveSheet(sheets.getByName(placings[0].name))
+
+
+@contextmanager
+def _held_still(document: Any) -> Iterator[None]:
+    """Or after every step Calc would draw the sheet, and compare all the inputs with their copies."""
+    was_automatic = document.isAutomaticCalculationEnabled()
+    document.enableAutomaticCalculation(False)
+    document.lockControllers()
+    try:
+        yield
+    finally:
+        document.unlockControllers()
+        document.enableAutomaticCalculation(was_automatic)
+
+
+def _place_sheets(source: Any, document: Any, placings: list[Placing], progress: Progress) -> None:
+    sheets = document.Sheets
+    previous = document.getCurrentController().getActiveSheet()
     for done, placing in enumerate(placings):
         progress("Writing the sheets", done / len(placings))
         original = source.Sheets.getByName(placing.name)
@@ -62,9 +86,6 @@ def take_sheets(source: Any, document: Any, texts: list[str], progress: Progress
         _set_up_printing(source, original, document, sheet)
         _set_up_view(document, sheet, placing)
         previous = sheet
-    # A formula that has never been calculated tells its chart of no change, and Review would show the wrong closure.
-    document.calculate()
-    controller.setActiveSheet(sheets.getByName(placings[0].name))
 
 
 def _bring_rule_styles(source: Any, document: Any) -> None:
