@@ -70,8 +70,13 @@ def against_libreoffice(report: Report, folder: Path) -> None:
     ours = write_book(folder / "ours.xlsx", rows_of(10_000, OURS))
     native = write_book(folder / "native.xlsx", rows_of(10_000, NATIVE))
     libreoffice_seconds(native)  # Its first start makes a profile.
-    ratio = statistics.median(recalc(ours)[0] / libreoffice_seconds(native) for _ in range(5))
-    report.at_most("10,000 rows of CF_LR, CF_HMR and a native formula, against LibreOffice", ratio, 2)
+    print("10,000 rows of CF_LR, CF_HMR and a native formula, against LibreOffice with SLOPE and RSQ")
+    for what, book in (
+        ("Without stored values", ours),
+        ("With them, as Excel saves it", folder / "out-ours.xlsx"),
+    ):
+        ratio = statistics.median(recalc(book)[0] / libreoffice_seconds(native) for _ in range(7))
+        report.at_most(what, ratio, 2)
 
 
 def running_sums(count: int) -> Iterator[str]:

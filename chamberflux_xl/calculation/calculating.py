@@ -86,10 +86,12 @@ class _Calculation:
         stack, started = [wanted], set()
         while stack:
             place = stack[-1]
-            if place not in self.remaining or (place == wanted and place in self.batch):
+            if place not in self.remaining:
                 stack.pop()
                 continue
             if place in self.batch:
+                if place is wanted:
+                    return
                 self._answer_batch()
             started.add(place)
             try:
@@ -125,11 +127,9 @@ class _Calculation:
 
     def _calculate(self, place: Place) -> None:
         formula = self.book.formulas[place]
-        if place not in self.evaluators:
-            self.evaluators[place] = Evaluator(
-                self.store, self.engine, self.ours, FORMS, place, postpones=True
-            )
-        evaluator = self.evaluators[place]
+        if (evaluator := self.evaluators.get(place)) is None:
+            evaluator = Evaluator(self.store, self.engine, self.ours, FORMS, place, postpones=True)
+            self.evaluators[place] = evaluator
         self.store.read_ours = False
         result = evaluator.value(parse(formula.text), Mode.ARRAY if formula.is_array else Mode.PLAIN)
         from_ours = self.store.read_ours or place in self.plan.dependent

@@ -60,11 +60,13 @@ class Precedents:
         book, own, areas = self._book, self._book.formulas[here].origin, []
         for node, origin in self._mentions(here).ranges:
             # Nothing in another workbook depends on this one's cells.
-            with suppress(NotCalculable):
+            try:
                 if isinstance(node, Reference):
                     areas += reference_areas(book, node, here, origin or own)
                 elif isinstance(area := table_area(book, node, here), Area):
                     areas.append(area)
+            except NotCalculable:
+                continue
         return areas
 
     def is_incomplete(self, here: Place) -> bool:
@@ -87,7 +89,10 @@ def plan_calculation(book: Workbook, precedents: Precedents) -> Plan:
     ours = set(filter(precedents.our_calls, book.formulas)) if any(map(may_call_ours, texts)) else set()
     if not ours:
         return Plan(set(), set(), set(), without_value)
+    # One without a value is calculated in any case. It matters here only if another's value could hang on it.
     others = [place for place in book.formulas if place not in ours]
+    if without_value.issuperset(others):
+        return Plan(ours, ours, set(), without_value)
     readers = _Readers(book, {place: precedents.areas(place) for place in others})
     dependent = readers.spread(ours)
     suspect = readers.spread(filter(precedents.is_incomplete, others))

@@ -196,7 +196,7 @@ class Evaluator:
 
     def _ask(self, callee: Callee, call: Call) -> Value:
         operands = [self.operand(node, Mode.ARRAY) for node in call.arguments]
-        values = tuple([self._our_argument(operand) for operand in operands])
+        values = tuple(map(self._our_argument, operands))
         if isinstance(callee, Twin) and (refusal := callee.refusal(values, list(map(shape_of, operands)))):
             return refusal
         if self._postpones:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import product
+from itertools import chain, product
 
 from chamberflux_xl.calculation.contents import Contents
 from chamberflux_xl.calculation.ends import Ends
@@ -42,8 +42,15 @@ class Store:
         self.book = book
         self.read_ours = False
         self.errors_read: dict[CellError, Place] = {}
-        self._formula_of = {cell: first for first in formulas for cell in book.formulas[first].area.places()}
-        self._states = States(self._formula_of)
+        self._planned = list(formulas)
+        # The first cell of each array formula, by its other cells.
+        self._first_of = {
+            cell: first
+            for first in self._planned
+            if book.formulas[first].is_array
+            for cell in book.formulas[first].area.places()
+        }
+        self._states = States(chain(self._planned, self._first_of))
         self._causes: dict[Place, Place] = {}
         self._ends = Ends(book)
         self._filled_cells: dict[int, PlaceSet] = {}
@@ -55,7 +62,7 @@ class Store:
         if columns := self._states.under(area):
             _, top, _, bottom, _ = area
             if pending := [place for column in columns for place in column.pending(top, bottom)]:
-                raise Waiting([self._formula_of[place] for place in pending])
+                raise Waiting([self._first_of.get(place, place) for place in pending])
             for column in columns:
                 self.read_ours = self.read_ours or column.has_ours(top, bottom)
                 if place := column.first_blocked(top, bottom):
@@ -65,8 +72,11 @@ class Store:
         check_array_size(area.size)
         self.require(area)
         sheet, top, left, bottom, right = area
-        columns = range(left, right + 1)
-        return [[self._cell(sheet, row, column) for column in columns] for row in range(top, bottom + 1)]
+        rows, columns, values = range(top, bottom + 1), range(left, right + 1), self.book.sheets[sheet].values
+        grid = [[values.get((row, column)) for column in columns] for row in rows]
+        if CellError in map(type, chain.from_iterable(grid)):
+            return [[self._cell(sheet, row, column) for column in columns] for row in rows]
+        return grid
 
     def read_cell(self, area: Area) -> Cell:
         """The area's first cell."""
@@ -108,7 +118,7 @@ class Store:
         """The cells that hold something, or will."""
         if sheet not in self._filled_cells:
             stored = (Place(sheet, *key) for key in self.book.sheets[sheet].values)
-            planned = (place for place in self._formula_of if place.sheet == sheet)
+            planned = (place for place in chain(self._planned, self._first_of) if place.sheet == sheet)
             self._filled_cells[sheet] = PlaceSet(sorted({*stored, *planned}))
         return self._filled_cells[sheet]
 
@@ -136,10 +146,11 @@ class Store:
         return area
 
     def settle(self, area: Area, values: dict[Place, Cell], from_ours: bool) -> None:
-        """Make a formula's cells final. Those not in `values` keep their stored value."""
-        for place in area.places():
-            if self._states.of(place).release(place.row, from_ours) and place in values:
-                self.book.sheets[place.sheet].values[place.row, place.column] = values[place]
+        """Make a formula's cells final. Without `values`, they keep their stored ones."""
+        stored = self.book.sheets[area.sheet].values
+        for place in values or area.places():
+            if self._states.of(place).release(place.row, from_ours) and values:
+                stored[place[1:]] = values[place]
 
     def block(self, area: Area, cause: Place) -> None:
         for place in area.places():

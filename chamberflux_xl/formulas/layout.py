@@ -1,8 +1,7 @@
 """From a call's cells and ranges to one set of inputs for each cell of its result."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from chamberflux_xl.formulas.arguments import Argument, Series
 from chamberflux_xl.formulas.cells import NUM, VALUE, CellError, Grid, Value
@@ -19,8 +18,7 @@ class Refusal(Exception):
         self.error = CellError(code, reason)
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """`inputs` has a list for each argument, with an entry for each cell of the result, row by row."""
 
     rows: int
@@ -29,7 +27,7 @@ class Layout:
 
     def series_lengths(self) -> tuple[int, ...]:
         """For each argument of the first result; 0 for one that is no series."""
-        return tuple([len(first) if isinstance(first, list) else 0 for first, *_ in self.inputs])
+        return tuple([len(entries[0]) if type(entries[0]) is list else 0 for entries in self.inputs])
 
 
 def stacked(layouts: Iterable[Layout]) -> Layout:
@@ -71,18 +69,18 @@ def _single_inputs(arguments: tuple[Argument, ...], values: tuple[Value, ...]) -
     inputs: list[list[Any]] = []
     length = 0
     for argument, value in zip(arguments, values, strict=True):
-        if isinstance(argument, Series) != isinstance(value, list):
-            return None
-        if isinstance(argument, Series) and isinstance(value, list):
-            if not value or min(len(value), len(value[0])) != 1:
+        if not isinstance(value, list):
+            if isinstance(argument, Series):
                 return None
-            samples = value[0] if len(value) == 1 else [row[0] for row in value]
-            if not 1 < len(samples) <= MOST_CELLS or length not in (0, len(samples)):
-                return None
-            length = len(samples)
-            inputs.append([_read_series(argument, samples)])
-        else:
             inputs.append([_read_cell(argument, value)])
+            continue
+        if not isinstance(argument, Series) or not value or (len(value) > 1 and len(value[0]) != 1):
+            return None
+        samples = value[0] if len(value) == 1 else [row[0] for row in value]
+        if not 1 < len(samples) <= MOST_CELLS or length not in (0, len(samples)):
+            return None
+        length = len(samples)
+        inputs.append([_read_series(argument, samples)])
     return inputs
 
 

@@ -43,7 +43,8 @@ class Area(NamedTuple):
 
     @classmethod
     def of(cls, place: Place) -> "Area":
-        return cls(*place, place.row, place.column)
+        sheet, row, column = place
+        return cls(sheet, row, column, row, column)
 
     @classmethod
     def parse(cls, sheet: int, text: str) -> "Area":
@@ -59,7 +60,8 @@ class Area(NamedTuple):
 
     @property
     def size(self) -> int:
-        return (self.bottom - self.top + 1) * (self.right - self.left + 1)
+        _, top, left, bottom, right = self
+        return (bottom - top + 1) * (right - left + 1)
 
     @property
     def corner(self) -> Place:

@@ -1,6 +1,7 @@
 """Changing the values or formulas of some cells in a sheet's XML, and nothing else."""
 
 import html
+import io
 import re
 from bisect import bisect, bisect_left
 from collections import defaultdict
@@ -8,6 +9,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Set
 from contextlib import suppress
 from functools import cache, partial
 from itertools import accumulate
+from operator import itemgetter
 from typing import NamedTuple
 
 from chamberflux_xl.formulas.cells import Cell, CellError
@@ -160,11 +162,13 @@ def _untyped(opening: bytes) -> bytes:
 
 
 def _edited(xml: bytes, edits: list[Edit]) -> bytes:
-    pieces, done = [], 0
-    for start, end, replacement in sorted(edits, key=lambda edit: edit[:2]):
-        pieces += [xml[done:start], replacement]
+    edited, old, done = io.BytesIO(), memoryview(xml), 0
+    for start, end, replacement in sorted(edits, key=itemgetter(0, 1)):
+        edited.write(old[done:start])
+        edited.write(replacement)
         done = end
-    return b"".join([*pieces, xml[done:]])
+    edited.write(old[done:])
+    return edited.getvalue()
 
 
 def _prefix(xml: bytes, element: Element) -> bytes:

@@ -11,6 +11,8 @@ from collections.abc import Iterator, Set
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+_BYTES_AT_A_TIME = 2**20
+
 _ATTRIBUTES = rb'(?: [\w:]+="[^"<>]*")*'
 _PLAIN_ATTRIBUTES = rb'(?: [\w:]+="[^"<>&]*")*'
 _EMPTY_CELL = rb'<c r="[A-Z]{1,3}\d+"%s ?(?:/>|></c>)' % _ATTRIBUTES
@@ -83,8 +85,12 @@ def spans_with(xml: bytes, rows: Set[int]) -> list[tuple[int, int]]:
 
 
 def check_well_formed(xml: bytes) -> None:
+    parser = expat.ParserCreate()
     try:
-        expat.ParserCreate().Parse(xml, True)
+        # In pieces, of which it keeps no copy.
+        for start in range(0, len(xml), _BYTES_AT_A_TIME):
+            parser.Parse(xml[start : start + _BYTES_AT_A_TIME], False)
+        parser.Parse(b"", True)
     except (expat.ExpatError, LookupError, ValueError) as error:
         raise Unusual from error
 
