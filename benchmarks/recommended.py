@@ -149,8 +149,8 @@ def check_against_r(report: Report) -> None:
 
 def check_time(report: Report) -> None:
     """The yardstick is the same command without the recommendation, and so without any totals either."""
-    command = "from chamberflux_xl.cli import main; main()"
-    bare = f"import chamberflux_xl.study.season as s; s.add_recommended_flux = lambda *_: None; {command}"
+    start, run = "import chamberflux_xl.study.season as s", "from chamberflux_xl.cli import main; main()"
+    command, bare = f"{start}; {run}", f"{start}; s.add_recommended_flux = lambda *_: None; {run}"
     with tempfile.TemporaryDirectory() as folder:
         for extension in ("xlsx", "csv"):
             words = [

@@ -125,8 +125,8 @@ def _setting(root: Element, tag: str, attribute: str) -> str | None:
 
 
 def _check_sheet_sizes(sheets: list[bytes]) -> None:
-    """The count stops once past the limit. Sheets that are too short for so many cells are spared it."""
-    if sum(map(len, sheets)) > MOST_CELLS * len("<c><f/></c>"):
+    """The count stops once past the limit. Sheets without that many closing tags are spared it."""
+    if sum(xml.count(b"</") - xml.count(b"</row>") for xml in sheets) > MOST_CELLS:
         found = chain.from_iterable(map(_FILLED_CELL.finditer, sheets))
         _check_cell_count(sum(1 for _ in islice(found, MOST_CELLS + 1)))
 
