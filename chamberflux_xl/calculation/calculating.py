@@ -23,7 +23,7 @@ from chamberflux_xl.xlsx.workbook import CellFormula, Workbook
 # Enough to make the core's start-up cost small, and few enough for steady progress and little memory.
 _CALLS_IN_A_BATCH = 2000
 _CELLS_IN_A_BATCH = 200_000
-_FORMULAS_BETWEEN_REPORTS = 100
+_FORMULAS_BETWEEN_REPORTS = 25
 
 
 @dataclass
@@ -132,7 +132,7 @@ class _Calculation:
             self.evaluators[place] = evaluator
         self.store.read_ours = False
         result = evaluator.value(parse(formula.text), Mode.ARRAY if formula.is_array else Mode.PLAIN)
-        from_ours = self.store.read_ours or place in self.plan.dependent
+        from_ours = self.store.read_ours or place in self.plan.dependent or bool(evaluator.answers)
         if formula.has_value and not from_ours:
             self.store.settle(formula.area, {}, from_ours)
             return

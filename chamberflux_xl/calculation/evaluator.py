@@ -42,6 +42,9 @@ class Mode(Enum):
 
 
 class Callee(Protocol):
+    @property
+    def simulates(self) -> bool: ...
+
     def call_each(self, calls: Sequence[tuple[Value, ...]]) -> list[Value]: ...
 
 
@@ -199,7 +202,8 @@ class Evaluator:
         values = tuple(map(self._our_argument, operands))
         if isinstance(callee, Twin) and (refusal := callee.refusal(values, list(map(shape_of, operands)))):
             return refusal
-        if self._postpones:
+        # A batch of simulations would be a long wait with no sign of progress.
+        if self._postpones and not callee.simulates:
             self._asked.append(call)  # While it lives, no other node gets its id.
             raise Postponed(id(call), callee, values)
         return callee.call_each([values])[0]

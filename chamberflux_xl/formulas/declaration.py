@@ -16,7 +16,8 @@ class Declaration:
     It gets a row for each result from a `Series`, an array from a `Number`, one text from a `Word`
     and None for what was left out. A formula that is `shaped_like` a series returns a row for each
     result, laid out like the first of those arguments that was given. With `errors_in_words`, a
-    fault of the input is the formula's answer, not its failure.
+    fault of the input is the formula's answer, not its failure. One that `simulates` takes
+    milliseconds for each result, and gains nothing from being given many.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Declaration:
     example: str
     shaped_like: tuple[str, ...] = ()
     errors_in_words: bool = False
+    simulates: bool = False
 
     @property
     def signature(self) -> str:

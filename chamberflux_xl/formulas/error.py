@@ -64,6 +64,7 @@ def _performance(scenario: Scenario, method: str) -> Performance:
     ),
     *(replace(number, shared=True) for number in _NUMBERS),
     example='CF_ERROR("rQR","pr15",100,20,1,4,3,1.0,0.3,20,0.22)',
+    simulates=True,
 )
 def _error(
     method: str,

@@ -180,6 +180,7 @@ def _gold(
     "The minimum detectable flux: what noise alone exceeds one time in twenty.",
     *(TIMES, HEIGHT, AMBIENT, CV_PCT, SCHEME),
     example='CF_MDF({0,0.25,0.5,0.75},0.2,380,3,"LR")',
+    simulates=True,
 )
 def _mdf(times: Floats, height: Floats, ambient: Floats, cv_pct: Floats, scheme: str) -> Floats:
     return core.minimum_detectable_flux(times, height, ambient, cv_pct, scheme)

@@ -99,6 +99,7 @@ def _ambient(start: float | None, soil: LayeredSoil) -> float:
     *_LOSSES_AND_GAS,
     _START,
     example=f"CF_LAYERS(1,100,10,{_EXAMPLE})",
+    simulates=True,
 )
 def _layers(time_h: Floats, flux: float, height_cm: float, *rest: Any) -> Floats:
     *layers, temp_c, clay, stat, uptake, leak, gas, ph, start = rest
@@ -130,6 +131,7 @@ def _layers(time_h: Floats, flux: float, height_cm: float, *rest: Any) -> Floats
     *_LOSSES_AND_GAS,
     _START,
     example=f"CF_PROFILE(5,1,100,10,{_EXAMPLE},{{2,1,0}})",
+    simulates=True,
 )
 def _profile(depth_cm: Floats, time_h: float, flux: float, height_cm: float, *rest: Any) -> Floats:
     *layers, temp_c, clay, production, uptake, leak, gas, ph, start = rest
@@ -172,6 +174,7 @@ _CORRECTED = ("LR", "QR", "rQR", "HM", "rHM", "HMR")
     *_SOIL,
     *_LOSSES_AND_GAS,
     example=f'CF_CBCERROR(10,"QR",10,1,4,{_EXAMPLE})',
+    simulates=True,
 )
 def _cbc_error(
     top_cm: Floats, scheme: str, height_cm: float, period_h: float, samples: float, *rest: Any

@@ -36,6 +36,7 @@ def book_of(cells):
 class Counting:
     def __init__(self, name):
         self.formula, self.batches = FORMULAS[name], []
+        self.simulates = self.formula.simulates
 
     def call_each(self, calls):
         self.batches.append(len(calls))
@@ -57,6 +58,12 @@ def test_a_filled_down_column_is_one_batch(columns):
     calculate(book, {"CF_LR": line})
     assert [book.sheets[0].values[row, 5] for row in ROWS] == pytest.approx([2 * row for row in ROWS])
     assert line.batches == [len(ROWS)]
+
+
+def test_simulations_are_answered_one_by_one_so_that_progress_shows():
+    limit = Counting("CF_MDF")
+    calculate(book_of(TIMES | filled(range(1, 4), E='=CF_MDF(A$50:C$50,{0},380,3,"LR")')), {"CF_MDF": limit})
+    assert limit.batches == [1, 1, 1]
 
 
 def test_calls_within_calls_and_chains_of_them_wait_their_turn():

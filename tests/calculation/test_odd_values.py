@@ -139,6 +139,8 @@ def test_a_doubt_is_not_an_error_that_iferror_could_hide(formula, cause):
 @pytest.mark.parametrize("number", [math.inf, -math.inf, math.nan])
 def test_no_function_can_store_a_number_that_is_not_finite(number):
     class Overflowing:
+        simulates = False
+
         def call_each(self, calls):
             return [number] * len(calls)
 

@@ -23,8 +23,8 @@ from chamberflux_xl.xlsx.package import Package
 from chamberflux_xl.xlsx.patch import NewFormula, replace_formulas, rewrite_texts
 from chamberflux_xl.xlsx.workbook import Workbook
 
-# The others only lose their link to the add-in, which the copy does not have.
 _RANGES_IN_A_MESSAGE = 6
+# The others only lose their link to the add-in, which the copy does not have.
 _NEW_NAMES = {name: name for name in FORMULAS} | TWIN_OF
 # The formulas of conditional formats and of validation. Those in cells have no prefix xm.
 _RULES = "(?:formula[12]?|(?<=xm:)f)"
