@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from chamberflux_xl.formulas.reading import is_blank
-from chamberflux_xl.xlsx.addresses import Area
+from chamberflux_xl.xlsx.addresses import Area, keys_within
 from chamberflux_xl.xlsx.workbook import Workbook
 
 
@@ -16,10 +16,10 @@ class Ends:
 
     def last_row(self, area: Area) -> int:
         """Of the area's columns, but not below the area."""
-        return min(area.bottom, _last(self._by_column[area.sheet], range(area.left, area.right + 1)))
+        return min(area.bottom, _last(self._by_column[area.sheet], area.left, area.right))
 
     def last_column(self, area: Area) -> int:
-        return min(area.right, _last(self._by_row[area.sheet], range(area.top, area.bottom + 1)))
+        return min(area.right, _last(self._by_row[area.sheet], area.top, area.bottom))
 
     @cached_property
     def _by_column(self) -> list[dict[int, int]]:
@@ -42,10 +42,5 @@ class Ends:
             yield from formula.area.places()
 
 
-def _last(ends: dict[int, int], lines: range) -> int:
-    among = (
-        (ends.get(line, 0) for line in lines)
-        if len(lines) < len(ends)
-        else (ends[n] for n in ends if n in lines)
-    )
-    return max(among, default=0)
+def _last(ends: dict[int, int], first: int, last: int) -> int:
+    return max((ends[line] for line in keys_within(ends, first, last)), default=0)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 
-from chamberflux_xl.xlsx.addresses import Area, Place
+from chamberflux_xl.xlsx.addresses import Area, Place, keys_within
 
 
 class ColumnStates:
@@ -49,17 +49,18 @@ class States:
         rows: dict[tuple[int, int], list[int]] = defaultdict(list)
         for sheet, row, column in pending:
             rows[sheet, column].append(row)
-        self._columns = {key: ColumnStates(*key, rows[key]) for key in sorted(rows)}
+        self._columns: dict[int, dict[int, ColumnStates]] = defaultdict(dict)
+        for sheet, column in sorted(rows):
+            self._columns[sheet][column] = ColumnStates(sheet, column, rows[sheet, column])
         self._between = lru_cache(maxsize=4096)(self._columns_between)
 
     def of(self, place: Place) -> ColumnStates:
-        return self._columns[place.sheet, place.column]
+        return self._columns[place.sheet][place.column]
 
     def under(self, area: Area) -> list[ColumnStates]:
         """Of the area's columns that have any planned formula."""
         return self._between(area.sheet, area.left, area.right)
 
     def _columns_between(self, sheet: int, left: int, right: int) -> list[ColumnStates]:
-        if right - left < len(self._columns):
-            return [self._columns[sheet, c] for c in range(left, right + 1) if (sheet, c) in self._columns]
-        return [states for (s, c), states in self._columns.items() if s == sheet and left <= c <= right]
+        columns = self._columns[sheet]
+        return [columns[column] for column in keys_within(columns, left, right)]

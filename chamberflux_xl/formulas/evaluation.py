@@ -21,8 +21,11 @@ def evaluate(formula: Declaration, calls: Sequence[tuple[Value, ...]]) -> list[V
     answers: list[Value] = [None] * len(calls)
     single: defaultdict[tuple[int, ...], dict[int, Layout]] = defaultdict(dict)
     for index, given in enumerate(calls):
+        if problem := _wrong_count(formula, len(given)):
+            answers[index] = CellError(VALUE, f"{problem}. Write {formula.signature}.")
+            continue
+        values = given + (None,) * (len(formula.arguments) - len(given))
         try:
-            values = _completed(formula, given)
             layout = lay_out(formula.arguments, values)
             if layout.rows == layout.columns == 1 and not formula.shaped_like:
                 single[layout.series_lengths()][index] = layout
@@ -30,25 +33,17 @@ def evaluate(formula: Declaration, calls: Sequence[tuple[Value, ...]]) -> list[V
                 answers[index] = _answer(formula, values, layout)
         except Refusal as refusal:
             answers[index] = _cell(formula, refusal.error)
-        except _WrongCount as problem:
-            answers[index] = CellError(VALUE, f"{problem}. Write {formula.signature}.")
     for layouts in single.values():
         for index, result in zip(layouts, _results(formula, stacked(layouts.values())), strict=True):
             answers[index] = _cell(formula, result)
     return answers
 
 
-class _WrongCount(Exception):
-    pass
-
-
-def _completed(formula: Declaration, values: tuple[Value, ...]) -> tuple[Value, ...]:
-    missing = formula.arguments[len(values) :]
-    if len(values) > len(formula.arguments):
-        raise _WrongCount("There are too many arguments")
-    if missing and not missing[0].optional:
-        raise _WrongCount(f"{missing[0].name} is missing")
-    return values + (None,) * len(missing)
+def _wrong_count(formula: Declaration, given: int) -> str:
+    if given > len(formula.arguments):
+        return "There are too many arguments"
+    missing = formula.arguments[given:]
+    return f"{missing[0].name} is missing" if missing and not missing[0].optional else ""
 
 
 def _answer(formula: Declaration, values: tuple[Value, ...], layout: Layout) -> Value:

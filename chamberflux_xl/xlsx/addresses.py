@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from openpyxl.utils import column_index_from_string, get_column_letter
@@ -26,6 +26,14 @@ def parse_address(text: str) -> tuple[int, int]:
 
 def address(row: int, column: int) -> str:
     return f"{get_column_letter(column)}{row}"
+
+
+def keys_within(known: Collection[int], first: int, last: int) -> list[int]:
+    """Of rows or columns. It goes through the span or through those that are known, whichever is shorter."""
+    span = range(first, last + 1)
+    return (
+        [key for key in span if key in known] if len(span) < len(known) else [k for k in known if k in span]
+    )
 
 
 class Place(NamedTuple):
@@ -94,9 +102,7 @@ class PlaceSet:
 
     def columns(self, area: Area) -> list[int]:
         """The columns of the area that have a member in any row."""
-        used = self._rows[area.sheet]
-        span = range(area.left, area.right + 1)
-        return [c for c in span if c in used] if len(span) < len(used) else [c for c in used if c in span]
+        return keys_within(self._rows[area.sheet], area.left, area.right)
 
     def last_row(self, area: Area) -> int:
         """Of the area's columns, or 0."""

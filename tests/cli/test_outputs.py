@@ -122,7 +122,7 @@ def test_a_read_only_folder_is_refused_before_the_work(command, monkeypatch):
     # Permissions do not hold root back, nor anyone on Windows.
     monkeypatch.setattr(Path, "touch", denied)
     for work in (
-        "actions.season.fluxes.read_tables",
+        "readers.saved.feedback.read_tables",
         "xlsx.package.Package.from_bytes",
         "actions.templates.Template.content",
         "hosts.excel.addin.build_addin",

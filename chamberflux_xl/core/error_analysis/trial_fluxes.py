@@ -15,12 +15,12 @@ from chamberflux_xl.core.error_analysis.scenario import Scenario
 from chamberflux_xl.core.fitting import fit
 from chamberflux_xl.core.gold import gold_standard
 from chamberflux_xl.core.schemes import hmr
-from chamberflux_xl.core.schemes.batch import Batch
+from chamberflux_xl.core.schemes.batch import Batch, dot
 from chamberflux_xl.core.schemes.curves import Model
 from chamberflux_xl.core.schemes.exponential import exponential_slope
 from chamberflux_xl.core.schemes.hutchinson_mosier import three_even
-from chamberflux_xl.core.schemes.linear import line_slope
-from chamberflux_xl.core.schemes.quadratic import levels_off, parabola
+from chamberflux_xl.core.schemes.linear import slope_weights
+from chamberflux_xl.core.schemes.quadratic import coefficient_weights, levels_off
 from chamberflux_xl.core.variance import exceeds_ambient_variance
 
 _WITH_A_SHORT_WAY = ("LR", "QR", "rQR", "HMR")
@@ -46,11 +46,13 @@ class TrialFluxes:
 
     @cached_property
     def _line_slope(self) -> Floats:
-        return line_slope(self._batch)
+        return dot(slope_weights(self._batch.t), self._batch.centred_c)
 
     @cached_property
     def _parabola(self) -> tuple[Floats, Floats]:
-        return parabola(self._batch)
+        """Its slope at closure, and its curvature."""
+        for_slope, for_curvature = coefficient_weights(self._batch.t)
+        return dot(for_slope, self._batch.centred_c), dot(for_curvature, self._batch.centred_c)
 
     @cached_property
     def _lr(self) -> Fluxes:

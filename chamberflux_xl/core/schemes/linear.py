@@ -13,13 +13,10 @@ def slope_weights(t: Floats) -> Floats:
     return t / dot(t, t)
 
 
-def line_slope(batch: Batch) -> Floats:
-    return dot(slope_weights(batch.t), batch.centred_c)
-
-
 def linear(batch: Batch) -> Curves:
     """C = a + b·t by least squares."""
-    slope, weights = line_slope(batch), slope_weights(batch.t)
+    weights = slope_weights(batch.t)
+    slope = dot(weights, batch.centred_c)
     residuals = batch.centred_c - slope * centred(batch.t)
     sse = dot(residuals, residuals)
     start = (batch.c.sum(axis=0) - slope * batch.t.sum(axis=0)) / batch.n

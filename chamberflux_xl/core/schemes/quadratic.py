@@ -27,20 +27,15 @@ def start_and_sse(batch: Batch, slope: Floats, curvature: Floats) -> tuple[Float
     return offsets.sum(axis=0) / batch.n, dot(residuals, residuals)
 
 
-def parabola(batch: Batch) -> tuple[Floats, Floats]:
-    """b and a of C = a·t² + b·t + c, by least squares."""
-    for_slope, for_curvature = coefficient_weights(batch.t)
-    return dot(for_slope, batch.centred_c), dot(for_curvature, batch.centred_c)
-
-
 def levels_off(line_slope: Floats, curvature: Floats) -> Flags:
     signed = (np.abs(line_slope) > ROUNDING) & (np.abs(curvature) > ROUNDING)
     return signed & (curvature * line_slope < 0)
 
 
 def quadratic(batch: Batch) -> Curves:
-    """The parabola's slope at closure is b."""
-    (slope, curvature), (for_slope, _) = parabola(batch), coefficient_weights(batch.t)
+    """C = a·t² + b·t + c by least squares. The slope at closure is b."""
+    for_slope, for_curvature = coefficient_weights(batch.t)
+    slope, curvature = dot(for_slope, batch.centred_c), dot(for_curvature, batch.centred_c)
     start, sse = start_and_sse(batch, slope, curvature)
     slope_se = np.sqrt(residual_variance(sse, batch.n - 3) * dot(for_slope, for_slope))
     return Curves.of(Model.QR, start, slope, curvature, slope_se, sse)

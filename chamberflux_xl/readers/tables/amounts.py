@@ -128,7 +128,8 @@ def _amounts(
         least, most = min(found.values()), max(found.values())
         values = f"{least:.4g}" if least == most else f"{least:.4g} to {most:.4g}"
         source = abridged(list(given), 6)
-        reader.account[amount.noun] = f"{source}: " * (source != values) + f"{values} {amount.unit}"
+        shown = values if source == values else f"{source}: {values}"
+        reader.account[amount.noun] = f"{shown} {amount.unit}"
     return found
 
 

@@ -34,7 +34,7 @@ def read_trial(reader: Reader, identity: Identity, plots: list[Plot], days: Floa
     if baselines:
         reader.take("block")
         reader.account["differences"] = (
-            f"within each {listed(pairing)}" if pairing else "not paired, as the plots are in no blocks"
+            f"within each {listed(pairing)}" if pairing else "the plots are not paired"
         )
     block_names = _names(identity, plots, pairing)
     if own_blocks := [column for column in pairing if column in blocks]:
