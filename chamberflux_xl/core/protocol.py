@@ -59,8 +59,7 @@ class Measure:
 
     def classes(self) -> list[tuple[Bound | None, Rating]]:
         advice = [""] + [
-            f"{self.remedy}. With {_TESTS[b.test][1]} {b.value:g} {self.unit}, "
-            f"the rating would rise to {RATINGS[b.score]}."
+            f"{self.remedy}: {_TESTS[b.test][1]} {b.value:g} {self.unit} would be rated {RATINGS[b.score]}."
             for b in self.bounds
         ]
         bounds = (*self.bounds, None)

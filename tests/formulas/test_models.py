@@ -76,7 +76,7 @@ def test_all_sixteen_are_covered():
 
 
 def test_advice_names_the_next_class_and_bad_answers_are_refused():
-    assert "With at least 20 cm h⁻¹, the rating would rise to good." in cf(
+    assert "closure: at least 20 cm h⁻¹ would be rated good." in cf(
         "SCORE", "Height of chamber", 12, "advice"
     )
     assert cf("SCORE", "vent", True) == 3

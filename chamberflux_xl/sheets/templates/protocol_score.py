@@ -124,7 +124,7 @@ def _rated(name: str, row: int, sound: str) -> list[Live | str | None]:
 
 def protocol_score() -> Workbook:
     book = new_book()
-    page = Page(book, "Protocol", "How good is this chamber protocol?", (25, 17, 6, 33, 9, 7, 6, 11, 62, 17))
+    page = Page(book, "Protocol", "How good is this chamber protocol?", (25, 17, 6, 33, 9, 7, 6, 11, 70, 17))
     page.put(
         2, 1, f"{GREY_INPUTS} There is no overall index, because the source gives no weights.", style.NOTE
     )
