@@ -124,7 +124,7 @@ def _rated(name: str, row: int, sound: str) -> list[Live | str | None]:
 
 def protocol_score() -> Workbook:
     book = new_book()
-    page = Page(book, "Protocol", "How good is this chamber protocol?", (25, 17, 6, 33, 9, 7, 6, 11, 70, 17))
+    page = Page(book, "Protocol", "How good is this chamber protocol?", (25, 17, 6, 33, 9, 7, 6, 11, 62, 17))
     page.put(
         2, 1, f"{GREY_INPUTS} There is no overall index, because the source gives no weights.", style.NOTE
     )
@@ -139,7 +139,7 @@ def protocol_score() -> Workbook:
         Column("", look=style.NOTE),
         Column("Score", "0", verdict),
         Column("Rating", look=verdict),
-        Column("What would raise it", look=replace(style.BODY, size=10)),
+        Column("What would raise it", look=replace(style.BODY, size=10, shrink=True)),
         Column("By CF_SCORE", "0"),
     ]
     rows = (_rated(name, row, form.has_no_message) for row, name in enumerate(CHARACTERISTICS, 4))
